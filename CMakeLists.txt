@@ -1,0 +1,65 @@
+cmake_minimum_required(VERSION 3.18)
+project(densemark VERSION 0.1.0 LANGUAGES C)
+
+option(DENSEMARK_WERROR "Treat warnings as errors" OFF)
+option(DENSEMARK_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(DENSEMARK_TESTS "Build the tests, which need cmocka and SIMDe" OFF)
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+find_package(OpenMP REQUIRED COMPONENTS C)
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(Dependencies REQUIRED IMPORTED_TARGET
+  hdf5 libzstd openblas lapacke libxml-2.0 jansson yaml-0.1)
+
+# NaN marks a missing sample, so never -ffast-math. Without contraction, gcc and clang agree.
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wmissing-prototypes
+  -Wformat-security -Wvla -fno-math-errno -ffp-contract=off)
+add_compile_definitions(_XOPEN_SOURCE=700 DM_VERSION="${PROJECT_VERSION}")
+if(DENSEMARK_WERROR)
+  add_compile_options(-Werror)
+endif()
+if(DENSEMARK_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+  add_compile_options(${sanitizers} -fno-omit-frame-pointer)
+  add_link_options(${sanitizers})
+endif()
+
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS
+  core/*.c formats/*.c fitting/*.c datasets/*.c synth/*.c infer/*.c train/*.c api/*.c)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  set_source_files_properties(core/nn/kernels_avx2.c PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
+  set_source_files_properties(core/nn/kernels_avx512.c PROPERTIES COMPILE_OPTIONS "-mavx512f")
+else()
+  list(FILTER library_sources EXCLUDE REGEX "kernels_avx[0-9]+\\.c$")
+endif()
+set_source_files_properties(core/nn/kernels_portable.c PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
+
+add_library(libdensemark STATIC ${library_sources})
+set_target_properties(libdensemark PROPERTIES OUTPUT_NAME densemark)
+target_include_directories(libdensemark PUBLIC "${PROJECT_SOURCE_DIR}" include)
+target_link_libraries(libdensemark PUBLIC PkgConfig::Dependencies OpenMP::OpenMP_C Threads::Threads m)
+
+include(cmake/Embed.cmake)
+file(GLOB marker_sets CONFIGURE_DEPENDS fitting/marker_sets/*.yaml)
+file(GLOB enhancers CONFIGURE_DEPENDS infer/enhancers/*.h5)
+densemark_embed(libdensemark dm_marker_set_files ${marker_sets})
+densemark_embed(libdensemark dm_enhancer_files ${enhancers})
+
+file(GLOB_RECURSE program_sources CONFIGURE_DEPENDS cli/*.c)
+add_executable(densemark ${program_sources})
+target_link_libraries(densemark PRIVATE libdensemark)
+
+if(DENSEMARK_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

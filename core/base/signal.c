@@ -1,0 +1,199 @@
+#include "core/base/signal.h"
+
+#include <string.h>
+
+#include "core/base/linalg.h"
+#include "core/base/number.h"
+
+/* Times closer than this share of a frame count as the same instant. */
+static const double SAME_INSTANT = 1e-3;
+
+typedef struct {
+    double gain, a1, a2; /* the numerator is gain * (1, 2, 1) */
+} biquad;
+
+static biquad butterworth_section(double rate, double cutoff, int section) {
+    double k = tan(DM_PI * cutoff / rate), damping = 2 * cos(DM_PI * (2 * section + 1) / 8);
+    double norm = 1 / (1 + damping * k + k * k);
+    return (biquad){k * k * norm, 2 * (k * k - 1) * norm, (1 - damping * k + k * k) * norm};
+}
+
+/* Starts in the steady state of the first sample. */
+static void run_biquad(biquad filter, double *x, int count, ptrdiff_t step) {
+    double state1 = (1 - filter.gain) * x[0], state2 = (filter.gain - filter.a2) * x[0];
+    for (int i = 0; i < count; i++) {
+        double in = filter.gain * x[i * step], out = in + state1;
+        state1 = 2 * in - filter.a1 * out + state2;
+        state2 = in - filter.a2 * out;
+        x[i * step] = out;
+    }
+}
+
+/* The stretch is extended by its point reflection, which keeps value and slope at the ends. */
+static void filter_stretch(const biquad sections[2], double *x, int count, ptrdiff_t stride,
+                           int padding, double *line) {
+    int total = count + 2 * padding;
+    for (int i = 0; i < count; i++)
+        line[padding + i] = x[i * stride];
+    for (int i = 1, last = padding + count - 1; i <= padding; i++) {
+        line[padding - i] = 2 * line[padding] - line[padding + i];
+        line[last + i] = 2 * line[last] - line[last - i];
+    }
+    for (int s = 0; s < 2; s++)
+        run_biquad(sections[s], line, total, 1);
+    for (int s = 0; s < 2; s++)
+        run_biquad(sections[s], line + total - 1, total, -1);
+    for (int i = 0; i < count; i++)
+        x[i * stride] = line[padding + i];
+}
+
+dm_status dm_signal_lowpass(dm_signal *signal, double rate, double cutoff, dm_error *error) {
+    if (cutoff >= rate / 2)
+        return DM_OK;
+    const biquad sections[2] = {butterworth_section(rate, cutoff, 0),
+                                butterworth_section(rate, cutoff, 1)};
+    const double settling_periods = 4;
+    int padding = (int)fmin(ceil(settling_periods * rate / cutoff), 10.0 * signal->frame_count);
+    DM_SCRATCH(scratch);
+    double *line;
+    DM_ALLOC(line, (size_t)signal->frame_count + 2 * (size_t)padding, &scratch, error);
+    ptrdiff_t stride = signal->channel_count;
+    for (int c = 0; c < signal->channel_count; c++) {
+        double *x = signal->values + c;
+        for (int start = 0, end; start < signal->frame_count; start = end + 1) {
+            for (end = start; end < signal->frame_count && !isnan(x[end * stride]);)
+                end++;
+            if (end - start > 2)
+                filter_stretch(sections, x + start * stride, end - start, stride, padding, line);
+        }
+    }
+    return DM_OK;
+}
+
+/* The polynomial through frames first to last of one channel, at `time`. */
+static double lagrange(const dm_signal *source, int channel, int first, int last, double time) {
+    double sum = 0;
+    for (int i = first; i <= last; i++) {
+        double weight = 1;
+        for (int j = first; j <= last; j++)
+            if (j != i)
+                weight *= (time - source->times[j]) / (source->times[i] - source->times[j]);
+        sum += weight * source->values[(size_t)i * source->channel_count + channel];
+    }
+    return sum;
+}
+
+/* Between frames `left` and `left + 1`, using their outer neighbours where those are near. */
+static void interpolate_frame(const dm_signal *source, int left, double time, double *out) {
+    const double *t = source->times;
+    double reach = 3 * (t[left + 1] - t[left]);
+    bool has_before =
+        left > 0 && t[left] - t[left - 1] < reach && 9 * (t[left] - t[left - 1]) > reach;
+    bool has_after = left + 2 < source->frame_count && t[left + 2] - t[left + 1] < reach &&
+                     9 * (t[left + 2] - t[left + 1]) > reach;
+    size_t stride = (size_t)source->channel_count;
+    for (int c = 0; c < source->channel_count; c++) {
+        int first = left - (has_before && !isnan(source->values[(left - 1) * stride + c]));
+        int last = left + 1 + (has_after && !isnan(source->values[(left + 2) * stride + c]));
+        out[c] = lagrange(source, c, first, last, time);
+    }
+}
+
+void dm_signal_interpolate(const dm_signal *source, dm_signal *target) {
+    size_t stride = (size_t)source->channel_count;
+    const double *t = source->times;
+    for (int frame = 0, left = 0; frame < target->frame_count; frame++) {
+        double time = target->times[frame], *out = target->values + frame * stride;
+        while (left + 2 < source->frame_count && t[left + 1] <= time)
+            left++;
+        double fraction = source->frame_count > 1 ? (time - t[left]) / (t[left + 1] - t[left]) : 0;
+        if (fraction < SAME_INSTANT || fraction > 1 - SAME_INSTANT)
+            memcpy(out, source->values + (left + (fraction > 0.5)) * stride, stride * sizeof *out);
+        else
+            interpolate_frame(source, left, time, out);
+    }
+}
+
+void dm_signal_bridge_gaps(dm_signal *signal, double longest) {
+    size_t stride = (size_t)signal->channel_count;
+    int count = signal->frame_count;
+    const double *t = signal->times;
+    for (int c = 0; c < signal->channel_count; c++) {
+        double *x = signal->values + c;
+        for (int start = 0, end; start < count; start = end + 1) {
+            for (end = start; end < count && isnan(x[end * stride]);)
+                end++;
+            if (end == start || end - start == count)
+                continue;
+            int before = start > 0 ? start - 1 : end, after = end < count ? end : start - 1;
+            if (t[dm_min(end, count - 1)] - t[dm_max(start - 1, 0)] > longest)
+                continue;
+            for (int i = start; i < end; i++) {
+                double share = before == after ? 0 : (t[i] - t[before]) / (t[after] - t[before]);
+                x[i * stride] = (1 - share) * x[before * stride] + share * x[after * stride];
+            }
+        }
+    }
+}
+
+/* `source` on an even clock from its first time until its last is reached. */
+static dm_status sample_evenly(const dm_signal *source, double rate, dm_signal *result,
+                               dm_arena *arena, dm_error *error) {
+    const double most_frames = 1e8;
+    double start = source->times[0], duration = source->times[source->frame_count - 1] - start;
+    double count = ceil(duration * rate - 10 * SAME_INSTANT) + 1, *times;
+    if (!(count < most_frames))
+        return DM_BAD_INPUT(error, "%g s at %g Hz is too many frames; check the times", duration,
+                            rate);
+    *result = (dm_signal){(int)count, source->channel_count, NULL, NULL};
+    DM_ALLOC(times, result->frame_count, arena, error);
+    DM_ALLOC(result->values, (size_t)result->frame_count * result->channel_count, arena, error);
+    for (int i = 0; i < result->frame_count; i++)
+        times[i] = start + i / rate;
+    result->times = times;
+    dm_signal_interpolate(source, result);
+    return DM_OK;
+}
+
+dm_status dm_signal_resample(const dm_signal *source, double source_rate, double rate,
+                             double cutoff, dm_signal *result, dm_arena *arena, dm_error *error) {
+    if (cutoff <= 0 || cutoff >= source_rate / 2)
+        return sample_evenly(source, rate, result, arena, error);
+    DM_SCRATCH(scratch);
+    dm_signal even;
+    DM_TRY(sample_evenly(source, source_rate, &even, &scratch, error));
+    DM_TRY(dm_signal_lowpass(&even, source_rate, cutoff, error));
+    return sample_evenly(&even, rate, result, arena, error);
+}
+
+dm_status dm_signal_clock(const double *times, int count, double rate, const double **clock,
+                          dm_arena *arena, dm_error *error) {
+    const double rounding = 0.4; /* of a frame: a dropped frame is off by a whole one */
+    bool even = true;
+    for (int i = 0; i < count; i++)
+        even = even && fabs((times[i] - times[0]) * rate - i) < rounding;
+    double *copy;
+    DM_ALLOC(copy, count, arena, error);
+    for (int i = 0; i < count; i++)
+        copy[i] = even ? times[0] + i / rate : times[i];
+    *clock = copy;
+    return DM_OK;
+}
+
+dm_status dm_signal_rate(const double *times, int count, double *rate, dm_error *error) {
+    *rate = NAN;
+    if (count < 2)
+        return DM_OK;
+    DM_SCRATCH(scratch);
+    double *steps;
+    DM_ALLOC(steps, count - 1, &scratch, error);
+    for (int i = 0; i + 1 < count; i++)
+        steps[i] = times[i + 1] - times[i];
+    /* The mean of the ordinary steps: the median alone would carry the times' rounding. */
+    double median = dm_quantile(steps, count - 1, 0.5), sum = 0;
+    int ordinary = 0;
+    for (; ordinary + 1 < count && steps[ordinary] <= 1.6 * median; ordinary++)
+        sum += steps[ordinary];
+    *rate = ordinary / sum;
+    return DM_OK;
+}

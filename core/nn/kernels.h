@@ -1,0 +1,91 @@
+/* The vector kernels, one set for each instruction set. Matrices are row-major floats, and a
+ * `stride` is the distance between rows. */
+#ifndef DM_CORE_NN_KERNELS_H
+#define DM_CORE_NN_KERNELS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "core/base/error.h"
+
+/* Element (i, j) is at values[i * row_step + j * column_step], so a transpose is only a view. */
+typedef struct {
+    const float *values;
+    ptrdiff_t row_step, column_step;
+} dm_view;
+
+/* c[rows][columns] = a[rows][depth] * b[depth][columns], plus `bias` or plus c itself. */
+typedef struct {
+    int rows, columns, depth;
+    dm_view a;
+    const float *packed_b;
+    float *c;
+    ptrdiff_t c_stride;
+    const float *bias; /* [columns], or NULL */
+    bool accumulate;
+} dm_gemm;
+
+/* One time step of one LSTM layer, for `rows` sequences. Gates are in Keras's order: input, forget,
+ * candidate, output. */
+typedef struct {
+    int rows, units;
+    ptrdiff_t gate_stride, state_stride;
+    float *gates; /* [rows][4 * units] */
+    const float *hidden_before, *cell_before;
+    float *hidden, *cell; /* [rows][units], like the two above */
+} dm_lstm_step;
+
+typedef struct {
+    float gradient_scale; /* clipping */
+    float beta1, beta2;
+    float step_size, epsilon; /* both with the bias corrections folded in */
+} dm_adam_step;
+
+typedef struct {
+    const char *name;
+    int panel_width; /* packed matrices have their columns padded to a multiple of this */
+
+    /* Lays b[depth][columns] out in panels of whole rows, for gemm. */
+    void (*pack)(dm_view b, int depth, int columns, float *packed);
+    void (*gemm)(const dm_gemm *product);
+
+    /* Lays recurrent[units][4 * units] out so that each panel holds all four gates of its units. */
+    void (*pack_gates)(const float *recurrent, int units, float *packed);
+
+    /* `gates` arrives as the input's share and leaves as the activations. The recurrent product and
+     * the gates' arithmetic are one pass, in registers. */
+    void (*lstm_forward)(const dm_lstm_step *step, const float *packed_gates);
+
+    /* Turns `gates` from activations into the gradient before them. d_cell arrives as the next
+     * step's share and leaves as the previous step's. */
+    void (*lstm_backward)(const dm_lstm_step *step, const float *d_hidden, float *d_cell);
+
+    void (*adam)(const dm_adam_step *step, size_t count, const float *gradient, float *mean,
+                 float *variance, float *parameters);
+
+    /* Does nothing but multiply and add, to find the machine's peak. Returns the operations done.
+     */
+    double (*saturate)(long rounds, float *sink);
+} dm_kernels;
+
+extern const dm_kernels dm_kernels_portable;
+#ifdef __x86_64__
+extern const dm_kernels dm_kernels_avx2, dm_kernels_avx512;
+#endif
+
+enum { DM_MOST_KERNEL_SETS = 3 };
+
+/* The sets that this processor and operating system can run, fastest first. Returns their number.
+ */
+int dm_kernels_available(const dm_kernels *sets[DM_MOST_KERNEL_SETS]);
+
+/* The set called `name`. NULL asks the variable DENSEMARK_KERNELS, and then takes the fastest. */
+dm_status dm_kernels_choose(const char *name, const dm_kernels **kernels, dm_error *error);
+
+/* The floats in a packed b[depth][columns]. Packed gates take as many as b[units][4 * units]. */
+static inline size_t dm_packed_size(const dm_kernels *kernels, int depth, int columns) {
+    size_t width = (size_t)kernels->panel_width;
+    return (size_t)depth * (((size_t)columns + width - 1) / width * width);
+}
+
+#endif
