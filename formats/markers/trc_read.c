@@ -1,0 +1,235 @@
+#include <string.h>
+
+#include "core/base/number.h"
+#include "formats/markers/trc.h"
+#include "formats/text/lines.h"
+
+typedef struct {
+    dm_lines lines;
+    dm_trial *trial;
+    dm_arena *arena;
+    int header_line;                      /* the one with the rate, the counts and the unit */
+    double stated_frames, stated_markers; /* NaN if absent */
+    bool commas_delimit;
+} trc_reader;
+
+static dm_status read_header_value(trc_reader *reader, const char *key, const char *cell,
+                                   dm_error *error) {
+    dm_trial *trial = reader->trial;
+    if (dm_text_equal_nocase(key, "Units") && trial->file_unit == 0) {
+        trial->file_unit = dm_unit_parse(cell);
+        if (trial->file_unit == 0)
+            return DM_BAD_INPUT(error,
+                                "%s:%d: the unit \"%s\" is not a length; pass --units m or mm",
+                                trial->path, reader->lines.number, cell);
+    }
+    double *field = dm_text_equal_nocase(key, "DataRate")     ? &trial->rate
+                    : dm_text_equal_nocase(key, "NumFrames")  ? &reader->stated_frames
+                    : dm_text_equal_nocase(key, "NumMarkers") ? &reader->stated_markers
+                                                              : NULL;
+    if (field && (!dm_cell_number(cell, field) || isinf(*field)))
+        return DM_BAD_INPUT(error, "%s:%d: %s is \"%s\", not a number; mend the header",
+                            trial->path, reader->lines.number, key, cell);
+    return DM_OK;
+}
+
+static dm_status read_header(trc_reader *reader, dm_error *error) {
+    dm_lines *lines = &reader->lines;
+    do {
+        if (!dm_lines_next(lines))
+            return DM_BAD_INPUT(error,
+                                "%s: no line names DataRate, NumFrames and Units, so this is not a "
+                                "TRC file; check its extension",
+                                lines->path);
+    } while (!dm_text_starts_nocase(lines->line + strspn(lines->line, " \t\",;"), "DataRate"));
+    dm_names keys = {0};
+    DM_TRY(dm_lines_split_values(lines, true, error));
+    dm_lines_drop_empty_cells(lines);
+    for (int i = 0; i < lines->cell_count; i++)
+        DM_TRY(dm_names_add(&keys, lines->arena, error, "%s", lines->cells[i]));
+    if (!dm_lines_next(lines))
+        return DM_BAD_INPUT(error, "%s:%d: the file ends within its header; export it again",
+                            lines->path, lines->number);
+    reader->header_line = lines->number;
+    DM_TRY(dm_lines_split_values(lines, lines->delimiter == ',', error));
+    dm_lines_trim_cells(lines);
+    if (lines->cell_count > keys.count)
+        dm_lines_drop_empty_cells(lines);
+    for (int i = 0; i < dm_min(keys.count, lines->cell_count); i++)
+        DM_TRY(read_header_value(reader, keys.items[i], lines->cells[i], error));
+    if (reader->trial->file_unit == 0)
+        return DM_BAD_INPUT(error, "%s:%d: the header gives no unit; pass --units m or mm",
+                            lines->path, lines->number);
+    return DM_OK;
+}
+
+static dm_status add_name(trc_reader *reader, const char *name, dm_error *error) {
+    dm_names *names = &reader->trial->names;
+    return *name ? dm_names_add(names, reader->arena, error, "%s", name)
+                 : dm_names_add(names, reader->arena, error, "unlabelled_%d", names->count + 1);
+}
+
+static dm_status read_names(trc_reader *reader, dm_error *error) {
+    dm_lines *lines = &reader->lines;
+    if (!dm_lines_next(lines) ||
+        !dm_text_starts_nocase(lines->line + strspn(lines->line, " \t\",;"), "Frame"))
+        return DM_BAD_INPUT(error,
+                            "%s:%d: expected Frame#, Time and the markers' names; mend the "
+                            "header",
+                            lines->path, lines->number);
+    DM_TRY(dm_lines_split_names(lines, error));
+    reader->commas_delimit = lines->delimiter == ',';
+    dm_lines_trim_cells(lines);
+    /* Where each name stands above its own X column, an empty cell there is a marker too. */
+    bool aligned = lines->cell_count > 2 && *lines->cells[0] && *lines->cells[1];
+    int named = 0;
+    for (int i = 2; i < lines->cell_count; i++) {
+        aligned = aligned && (!*lines->cells[i] || (i - 2) % 3 == 0);
+        named += *lines->cells[i] != '\0';
+    }
+    aligned = aligned && named != reader->stated_markers;
+    if (!aligned)
+        dm_lines_drop_empty_cells(lines);
+    for (int i = 2; i < lines->cell_count; i += aligned ? 3 : 1)
+        DM_TRY(add_name(reader, lines->cells[i], error));
+    return DM_OK;
+}
+
+/* Leaves the cells as frame, time and coordinates, or fails if they cannot be told apart. */
+static dm_status align_row(trc_reader *reader, dm_error *error) {
+    dm_lines *lines = &reader->lines;
+    dm_trial *trial = reader->trial;
+    int expected = 2 + 3 * trial->names.count, written = lines->cell_count, filled = 0;
+    dm_lines_trim_cells(lines);
+    for (int i = 0; i < lines->cell_count; i++)
+        filled += *lines->cells[i] != '\0';
+    if (filled == expected)
+        dm_lines_drop_empty_cells(lines);
+    for (; lines->cell_count > 0 && !*lines->cells[0]; lines->cell_count--)
+        memmove((void *)lines->cells, (void *)(lines->cells + 1),
+                (size_t)(lines->cell_count - 1) * sizeof *lines->cells);
+    int count = lines->cell_count;
+    bool cut_off =
+        !lines->ended && written < expected && trial->frame_count + 1 < reader->stated_frames;
+    if (count == expected ||
+        (count < expected && count % 3 == 2 && lines->delimiter != ' ' && !cut_off))
+        return DM_OK;
+    if (count < expected && written >= expected)
+        return DM_OK;
+    return DM_BAD_INPUT(error, "%s:%d: this row has %d values, and %d markers need %d; %s",
+                        lines->path, lines->number, count, trial->names.count, expected,
+                        count > expected ? "name each marker in the header, or mend the row"
+                        : lines->ended   ? "mend the row, with NaN for each hidden coordinate"
+                                         : "the file is cut short, so copy or export it again");
+}
+
+static dm_status read_row(trc_reader *reader, dm_error *error) {
+    const dm_lines *lines = &reader->lines;
+    dm_trial *trial = reader->trial;
+    DM_TRY(align_row(reader, error));
+    int frame = trial->frame_count;
+    DM_GROW(trial->times, frame + 1, reader->arena, error);
+    DM_GROW(trial->positions, (size_t)(frame + 1) * trial->names.count, reader->arena, error);
+    double number = NAN, *time = &trial->times[frame];
+    DM_TRY(dm_lines_number(lines, 0, "Frame#", &number, error));
+    *time = NAN;
+    if (lines->cell_count > 1)
+        DM_TRY(dm_lines_number(lines, 1, "Time", time, error));
+    if (isnan(*time) || (frame > 0 && *time < time[-1]))
+        return DM_BAD_INPUT(error, "%s:%d: the time is missing or goes backwards; mend this row",
+                            lines->path, lines->number);
+    if (frame == 0 && fabs(number) < 1e9)
+        trial->first_frame = (int)number;
+    for (int m = 0; m < trial->names.count; m++) {
+        dm_vec3 point = dm_hidden();
+        for (int k = 0, cell = 2 + 3 * m; k < 3 && cell < lines->cell_count; k++, cell++)
+            DM_TRY(dm_lines_number(lines, cell, trial->names.items[m], &point.e[k], error));
+        dm_trial_frame(trial, frame)[m] =
+            isnan(dm_mean3(point)) ? dm_hidden() : dm_times(trial->file_unit, point);
+    }
+    trial->frame_count++;
+    return DM_OK;
+}
+
+static bool is_axis_row(const dm_lines *lines) {
+    char first = lines->line[strspn(lines->line, " \t\",;")];
+    return first == 'X' || first == 'x';
+}
+
+/* Markers without names at the end of the list show only in the header's two counts. */
+static dm_status read_axis_row(trc_reader *reader, dm_error *error) {
+    DM_TRY(dm_lines_split_values(&reader->lines, true, error));
+    dm_lines_drop_empty_cells(&reader->lines);
+    if (reader->lines.cell_count == 3 * reader->stated_markers)
+        while (reader->trial->names.count < reader->stated_markers)
+            DM_TRY(add_name(reader, "", error));
+    return DM_OK;
+}
+
+/* The times decide, since the rate in the header is often left over from before a resampling. */
+static dm_status settle_clock(trc_reader *reader, dm_error *error) {
+    dm_trial *trial = reader->trial;
+    int count = trial->frame_count, repeated = 0;
+    for (int i = count - 1; i > 0; i--)
+        repeated = trial->times[i] == trial->times[i - 1] ? i : repeated;
+    double span = count > 1 ? trial->times[count - 1] - trial->times[0] : 0, measured;
+    const double coarsest_rounding = 0.0101; /* seconds: times written with two decimals */
+    bool rate_fits =
+        trial->rate > 0 && fabs(span - (dm_max(count, 1) - 1) / trial->rate) <=
+                               fmax(0.5 / trial->rate, repeated ? coarsest_rounding : 0);
+    if (repeated && !rate_fits)
+        return DM_BAD_INPUT(error,
+                            "%s: data rows %d and %d have the same time, %g s; mend the times",
+                            trial->path, repeated, repeated + 1, trial->times[repeated]);
+    for (int i = 1; i < count && repeated; i++)
+        trial->times[i] = trial->times[0] + i / trial->rate;
+    if (rate_fits)
+        return DM_OK;
+    DM_TRY(dm_signal_rate(trial->times, count, &measured, error));
+    if (!isfinite(measured))
+        return DM_BAD_INPUT(error, "%s:%d: DataRate must be above zero; mend the header",
+                            trial->path, reader->header_line);
+    if (fabs(measured - trial->rate) <= 0.01 * measured)
+        return DM_OK;
+    DM_TRY(dm_names_add(&trial->warnings, reader->arena, error,
+                        "%s:%d: the header says %g Hz, but the times, which count, say %g Hz",
+                        trial->path, reader->header_line, trial->rate, measured));
+    trial->rate = measured;
+    return DM_OK;
+}
+
+static dm_status check_count(trc_reader *reader, const char *what, double stated, int found,
+                             dm_error *error) {
+    if (isnan(stated) || stated == found)
+        return DM_OK;
+    return dm_names_add(&reader->trial->warnings, reader->arena, error,
+                        "%s:%d: the header says %g %s, but the file holds %d", reader->trial->path,
+                        reader->header_line, stated, what, found);
+}
+
+dm_status dm_trc_read(const char *path, double unit, dm_trial *trial, dm_arena *arena,
+                      dm_error *error) {
+    DM_SCRATCH(scratch);
+    trc_reader reader = {
+        .trial = trial, .arena = arena, .stated_frames = NAN, .stated_markers = NAN};
+    DM_TRY(dm_trial_create(trial, path, &(dm_names){0}, 0, 0, arena, error));
+    trial->file_unit = unit;
+    DM_TRY(dm_lines_open(&reader.lines, path, &scratch, error));
+    DM_TRY(read_header(&reader, error));
+    DM_TRY(read_names(&reader, error));
+    while (dm_lines_next(&reader.lines)) {
+        if (trial->frame_count == 0 && is_axis_row(&reader.lines)) {
+            DM_TRY(read_axis_row(&reader, error));
+            continue;
+        }
+        DM_TRY(dm_lines_split_values(&reader.lines, reader.commas_delimit, error));
+        DM_TRY(read_row(&reader, error));
+    }
+    if (trial->frame_count == 0 && reader.stated_frames != 0)
+        return DM_BAD_INPUT(error, "%s:%d: the file ends before its first frame; export it again",
+                            path, reader.lines.number);
+    DM_TRY(check_count(&reader, "frames", reader.stated_frames, trial->frame_count, error));
+    DM_TRY(check_count(&reader, "markers", reader.stated_markers, trial->names.count, error));
+    DM_TRY(settle_clock(&reader, error));
+    return dm_trial_hide_zeros(trial, arena, error);
+}
