@@ -1,0 +1,124 @@
+#include "fitting/fit.h"
+
+#include "core/skeleton/builtin.h"
+#include "core/skeleton/scaling.h"
+#include "fitting/ik/setup.h"
+#include "fitting/marker_set.h"
+#include "fitting/scaling/calibrate.h"
+#include "formats/opensim/osim.h"
+
+dm_status dm_model_read(const char *model, const char *marker_set, dm_skeleton *skeleton,
+                        dm_names *warnings, dm_arena *arena, dm_error *error) {
+    DM_TRY(dm_osim_read(model, skeleton, warnings, arena, error));
+    if (marker_set)
+        DM_TRY(dm_marker_set_read(marker_set, skeleton, warnings, arena, error));
+    if (skeleton->marker_count == 0)
+        return DM_BAD_INPUT(error, "%s: the model has no markers; pass --markers with a marker set",
+                            model);
+    return DM_OK;
+}
+
+static dm_status load_generic(const dm_fit_options *options, dm_fit *fit, dm_skeleton *generic,
+                              dm_names *warnings, dm_arena *arena, dm_error *error) {
+    const dm_recordings *recordings = fit->recordings;
+    fit->marker_set = options->marker_set ? dm_path_name(options->marker_set) : NULL;
+    if (options->model)
+        DM_TRY(dm_model_read(options->model, options->marker_set, generic, warnings, arena, error));
+    else
+        DM_TRY(dm_marker_set_dress(options->marker_set, recordings->trials, recordings->count,
+                                   generic, &fit->marker_set, warnings, arena, error));
+    dm_ik_setup setup;
+    if (options->ik_setup)
+        DM_TRY(dm_ik_setup_read(options->ik_setup, &setup, arena, error));
+    return dm_ik_goals_from_setup(&fit->goals, generic, options->ik_setup ? &setup : NULL, warnings,
+                                  arena, error);
+}
+
+/* An unknown mass is that of the same build: it grows with the square of the height. */
+static dm_status settle_person(dm_fit *fit, dm_names *warnings, dm_arena *arena, dm_error *error) {
+    const double ordinary_body_mass_index = 23.5, tolerance = 0.15;
+    dm_skeleton *skeleton = &fit->skeleton;
+    const char *path = fit->recordings->trials->path;
+    double fitted_height = fit->model ? 0 : dm_builtin_height(skeleton), mass = 0;
+    dm_person stated = fit->recordings->person;
+    for (int b = 1; b < skeleton->body_count; b++)
+        mass += skeleton->bodies[b].mass * pow(dm_mean3(skeleton->bodies[b].scale), 2);
+    fit->person = dm_person_merge(stated, (dm_person){fitted_height, 0});
+    if (!fit->model)
+        mass = ordinary_body_mass_index * fit->person.height * fit->person.height;
+    fit->person = dm_person_merge(fit->person, (dm_person){0, mass});
+    fit->height_estimated = stated.height == 0 && fitted_height > 0;
+    fit->mass_estimated = stated.mass == 0;
+    dm_skeleton_set_mass(skeleton, fit->person.mass);
+    if (fit->mass_estimated)
+        DM_TRY(
+            dm_names_add(warnings, arena, error,
+                         "%s: the mass is not given, so the model's is an estimate, %.0f kg; pass "
+                         "--mass before you compute loads",
+                         path, fit->person.mass));
+    if (fitted_height > 0 && fabs(fit->person.height / fitted_height - 1) > tolerance)
+        DM_TRY(dm_names_add(
+            warnings, arena, error,
+            "%s: the height is given as %.2f m, but the markers suggest %.2f m; check it", path,
+            fit->person.height, fitted_height));
+    return DM_OK;
+}
+
+static dm_status track_trials(dm_fit *fit, const dm_progress *progress, dm_arena *arena,
+                              dm_error *error) {
+    int count = fit->recordings->count, done = 0;
+    dm_loop_error failure = {0};
+    DM_ALLOC(fit->results, count, arena, error);
+#pragma omp parallel for schedule(dynamic)
+    for (int i = 0; i < count; i++) {
+        dm_arena own = {0};
+        dm_error fault;
+        if (dm_ik_track(&fit->skeleton, &fit->goals, &fit->observations[i], &fit->results[i], &own,
+                        &fault) != DM_OK)
+            dm_loop_error_keep(&failure, i, &fault);
+#pragma omp critical(dm_fit_track)
+        {
+            dm_arena_adopt(arena, &own);
+            dm_progress_advance(progress, "inverse kinematics", ++done, count, "");
+        }
+    }
+    return dm_loop_error_finish(&failure, error);
+}
+
+/* OpenSim would cut off a motion where it leaves a clamped range, as the root and any joint with
+ * a range of a whole turn may. */
+static void release_exceeded_ranges(dm_fit *fit) {
+    for (int c = 0; c < fit->skeleton.coordinate_count; c++)
+        for (int i = 0; i < fit->recordings->count; i++)
+            if (dm_motion_leaves_range(&fit->results[i].motion, &fit->skeleton, c))
+                fit->skeleton.coordinates[c].clamped = false;
+}
+
+dm_status dm_fit_subject(dm_recordings *recordings, const dm_fit_options *options, dm_fit *fit,
+                         dm_names *warnings, dm_arena *arena, dm_error *error) {
+    dm_skeleton generic;
+    *fit = (dm_fit){.recordings = recordings, .model = options->model};
+    DM_TRY(load_generic(options, fit, &generic, warnings, arena, error));
+    DM_ALLOC(fit->observations, recordings->count, arena, error);
+    DM_ALLOC(fit->turned_from, recordings->count, arena, error);
+    DM_ALLOC(fit->offsets, generic.marker_count, arena, error);
+    DM_TRY(dm_recordings_observe(recordings, &generic, options->up, fit->observations,
+                                 fit->turned_from, warnings, arena, error));
+    DM_TRY(dm_skeleton_copy(&generic, &fit->skeleton, arena, error));
+    dm_calibration_problem problem = {&generic, &fit->goals, fit->observations, recordings->count,
+                                      !options->keep_markers};
+    DM_TRY(dm_calibrate(&problem, &fit->skeleton, fit->offsets, error));
+    DM_TRY(settle_person(fit, warnings, arena, error));
+    DM_TRY(track_trials(fit, options->progress, arena, error));
+    release_exceeded_ranges(fit);
+    double frames = 0;
+    for (int i = 0; i < recordings->count; i++) {
+        const dm_ik_result *result = &fit->results[i];
+        fit->mean_error += result->mean_error * result->solved_count;
+        frames += result->solved_count;
+        DM_TRY(
+            dm_ik_warn(&fit->skeleton, result, recordings->trials[i].path, warnings, arena, error));
+    }
+    fit->mean_error /= frames;
+    return DM_OK;
+}

@@ -1,0 +1,42 @@
+/* One subject's trials to a scaled skeleton and its motions. */
+#ifndef DM_FITTING_FIT_H
+#define DM_FITTING_FIT_H
+
+#include "core/base/progress.h"
+#include "fitting/ik/track.h"
+#include "fitting/recordings.h"
+
+/* Start it at {0}. */
+typedef struct {
+    const char *model;      /* an .osim file; NULL for the built-in skeleton */
+    const char *marker_set; /* a file of markers to add; NULL for the model's, or a known set */
+    const char *ik_setup;   /* OpenSim's weights; NULL for the markers' own */
+    dm_up_choice up;
+    bool keep_markers; /* scale only, and leave each marker where that puts it */
+    const dm_progress *progress;
+} dm_fit_options;
+
+typedef struct {
+    const dm_recordings *recordings;
+    const char *model, *marker_set; /* the file, or NULL; and the set's name, or NULL */
+    dm_skeleton skeleton;
+    dm_ik_goals goals;
+    dm_vec3 *offsets;             /* [marker_count], metres, in each marker's body's frame */
+    dm_observation *observations; /* [recordings->count] */
+    dm_ik_result *results;        /* [recordings->count] */
+    dm_up *turned_from;           /* [recordings->count] */
+    double mean_error;            /* metres, over all solved frames */
+    dm_person person;             /* no height where it is unknown and the model is a user's */
+    bool height_estimated, mass_estimated;
+} dm_fit;
+
+/* Turns the recordings to Y up, and refers to them from then on. */
+dm_status dm_fit_subject(dm_recordings *recordings, const dm_fit_options *options, dm_fit *fit,
+                         dm_names *warnings, dm_arena *arena, dm_error *error);
+
+/* Reads a model, with the markers of `marker_set` added unless that is NULL. Fails if it then has
+ * no markers. */
+dm_status dm_model_read(const char *model, const char *marker_set, dm_skeleton *skeleton,
+                        dm_names *warnings, dm_arena *arena, dm_error *error);
+
+#endif

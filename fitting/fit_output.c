@@ -1,0 +1,86 @@
+#include "fitting/fit_output.h"
+
+#include "formats/opensim/mot.h"
+#include "formats/opensim/osim.h"
+
+static json_t *millimetres(double metres) {
+    return dm_json_number(1000 * metres, 4);
+}
+
+static json_t *vector(dm_vec3 value, int decimals) {
+    return json_pack("[ooo]", dm_json_number(value.e[0], decimals),
+                     dm_json_number(value.e[1], decimals), dm_json_number(value.e[2], decimals));
+}
+
+json_t *dm_ik_summary(const dm_skeleton *skeleton, const dm_ik_result *result, const char *source,
+                      dm_up up) {
+    json_t *markers = json_object();
+    for (int m = 0; m < skeleton->marker_count; m++)
+        if (!isnan(result->marker_errors[m]))
+            json_object_set_new(markers, skeleton->markers[m].name,
+                                millimetres(result->marker_errors[m]));
+    return json_pack("{so ss si si so so so so}", "source", dm_json_string(source), "up",
+                     dm_up_name(up), "frames", result->motion.frame_count, "solved_frames",
+                     result->solved_count, "marker_rmse_mm", millimetres(result->mean_error),
+                     "weighted_marker_rmse_mm", millimetres(result->weighted_error),
+                     "marker_max_mm", millimetres(result->largest_error), "rmse_by_marker_mm",
+                     markers);
+}
+
+dm_status dm_fit_summarise(const dm_fit *fit, const dm_names *warnings, json_t **summary,
+                           dm_arena *arena, dm_error *error) {
+    const dm_skeleton *skeleton = &fit->skeleton;
+    const dm_recordings *recordings = fit->recordings;
+    DM_TRY(dm_json_keep(
+        json_pack("{ss si so so so so sb so sb s{} s{} s{} so}", "format", "densemark-fit",
+                  "version", 1, "marker_rmse_mm", millimetres(fit->mean_error), "model",
+                  dm_json_string(fit->model ? fit->model : "built-in"), "marker_set",
+                  fit->marker_set ? dm_json_string(fit->marker_set) : json_null(), "height_m",
+                  dm_json_number(fit->person.height > 0 ? fit->person.height : NAN, 4),
+                  "height_estimated", fit->height_estimated, "mass_kg",
+                  dm_json_number(fit->person.mass, 3), "mass_estimated", fit->mass_estimated,
+                  "trials", "scales", "marker_offsets_mm", "warnings", dm_json_names(warnings)),
+        summary, arena, error));
+    for (int i = 0; i < recordings->count; i++)
+        DM_TRY(dm_json_set(json_object_get(*summary, "trials"), recordings->names.items[i],
+                           dm_ik_summary(skeleton, &fit->results[i], recordings->trials[i].path,
+                                         fit->turned_from[i]),
+                           error));
+    for (int b = 1; b < skeleton->body_count; b++)
+        DM_TRY(dm_json_set(json_object_get(*summary, "scales"), skeleton->bodies[b].name,
+                           vector(skeleton->bodies[b].scale, 8), error));
+    for (int m = 0; m < skeleton->marker_count; m++)
+        if (dm_norm(fit->offsets[m]) > 0)
+            DM_TRY(dm_json_set(json_object_get(*summary, "marker_offsets_mm"),
+                               skeleton->markers[m].name,
+                               vector(dm_times(1000, fit->offsets[m]), 2), error));
+    return DM_OK;
+}
+
+dm_status dm_motion_write(const char *path, const dm_motion *motion, const dm_skeleton *skeleton,
+                          dm_error *error) {
+    DM_SCRATCH(scratch);
+    dm_table table;
+    DM_TRY(dm_motion_to_table(motion, skeleton, &table, &scratch, error));
+    return dm_mot_write(path, &table, error);
+}
+
+dm_status dm_fit_write(const dm_staging *staging, const dm_fit *fit, const json_t *summary,
+                       dm_error *error) {
+    DM_SCRATCH(scratch);
+    const char *folder = staging->path;
+    dm_names inputs = {0};
+    if (fit->model)
+        DM_TRY(dm_names_add(&inputs, &scratch, error, "%s", fit->model));
+    dm_path model = dm_path_join(folder, "model.osim"), motions = dm_path_join(folder, "ik");
+    DM_TRY(fit->model ? dm_osim_write_scaled(model.text, fit->model, &fit->skeleton, error)
+                      : dm_osim_write(model.text, &fit->skeleton, error));
+    for (int i = 0; i < fit->recordings->count; i++) {
+        DM_TRY(dm_names_add(&inputs, &scratch, error, "%s", fit->recordings->trials[i].path));
+        dm_path name = dm_path_suffixed(fit->recordings->names.items[i], ".mot");
+        DM_TRY(dm_motion_write(dm_path_join(motions.text, name.text).text, &fit->results[i].motion,
+                               &fit->skeleton, error));
+    }
+    DM_TRY(dm_json_write(dm_path_join(folder, DM_FIT_SUMMARY).text, summary, error));
+    return dm_staging_commit(staging, DM_FIT_SUMMARY, &inputs, error);
+}

@@ -1,0 +1,350 @@
+/* The Gauss-Newton Hessian of weighted markers is the mass matrix of point masses on the skeleton.
+ * So it is built by Featherstone's composite-body method, and factored from the leaves to the root,
+ * which keeps the tree's zeros. Neither step ever forms the Jacobian. */
+#include "fitting/ik/solver.h"
+
+#include <string.h>
+
+#include "core/base/number.h"
+#include "fitting/ik/ball.h"
+
+/* Of the markers on a body and all that hangs from it, about the world's origin. */
+struct dm_ik_moments {
+    double weight;
+    dm_vec3 first;
+    dm_mat3 second;
+    dm_vec3 force, torque; /* of the weighted residuals */
+};
+
+/* Damping is in square metres, like the Hessian. The least is that of a lever of 0.03 mm: enough to
+ * keep still whatever no marker shows. */
+static const double LEAST_DAMPING = 1e-9, FIRST_RAISED_DAMPING = 1e-5, MOST_DAMPING = 1e3;
+
+/* A longer turn in one step could leap into another valley. */
+static const double LONGEST_TURN = 0.7;
+
+dm_status dm_ik_goals_create(dm_ik_goals *goals, const dm_skeleton *skeleton, dm_arena *arena,
+                             dm_error *error) {
+    DM_ALLOC(goals->marker_weights, skeleton->marker_count, arena, error);
+    DM_ALLOC(goals->coordinate_weights, skeleton->coordinate_count, arena, error);
+    DM_ALLOC(goals->coordinate_targets, skeleton->coordinate_count, arena, error);
+    for (int m = 0; m < skeleton->marker_count; m++)
+        goals->marker_weights[m] = skeleton->markers[m].weight;
+    return DM_OK;
+}
+
+int dm_ik_last_on_path(const dm_skeleton *skeleton, int body) {
+    int last = skeleton->coordinate_count - 1;
+    while (last >= 0 && !dm_skeleton_descends(skeleton, body, skeleton->coordinates[last].body))
+        last--;
+    return last;
+}
+
+static dm_status find_limits(const dm_skeleton *skeleton, bool only_clamped, dm_ik_limits *limits,
+                             dm_arena *arena, dm_error *error) {
+    const double whole_turn = 2 * DM_PI - 1e-3; /* files round pi */
+    DM_ALLOC(limits->lower, skeleton->coordinate_count, arena, error);
+    DM_ALLOC(limits->upper, skeleton->coordinate_count, arena, error);
+    for (int c = 0; c < skeleton->coordinate_count; c++) {
+        const dm_coordinate *coordinate = &skeleton->coordinates[c];
+        bool limited = (coordinate->clamped || !only_clamped) && !coordinate->locked &&
+                       !dm_skeleton_is_floating(skeleton, coordinate->body) &&
+                       (coordinate->type != DM_ROTATIONAL ||
+                        coordinate->maximum - coordinate->minimum < whole_turn);
+        limits->lower[c] = limited ? coordinate->minimum : -INFINITY;
+        limits->upper[c] = limited ? coordinate->maximum : INFINITY;
+    }
+    return DM_OK;
+}
+
+static bool turns_freely(const dm_ik_solver *solver, int body) {
+    const dm_skeleton *skeleton = solver->skeleton;
+    if (!dm_ball_is_joint(skeleton, body))
+        return false;
+    for (int a = 0; a < 3; a++) {
+        int c = skeleton->bodies[body].joint.axes[a].coordinate;
+        if (skeleton->coordinates[c].locked || dm_skeleton_is_coupled(skeleton, c) ||
+            isfinite(solver->ranges.lower[c]) || solver->goals->coordinate_weights[c] > 0)
+            return false;
+    }
+    return true;
+}
+
+dm_status dm_ik_solver_create(dm_ik_solver *solver, const dm_skeleton *skeleton,
+                              const dm_ik_goals *goals, dm_arena *arena, dm_error *error) {
+    size_t n = (size_t)skeleton->coordinate_count;
+    *solver = (dm_ik_solver){.skeleton = skeleton, .goals = goals};
+    DM_TRY(dm_kinematics_create(skeleton, &solver->kinematics, arena, error));
+    DM_TRY(find_limits(skeleton, true, &solver->limits, arena, error));
+    DM_TRY(find_limits(skeleton, false, &solver->ranges, arena, error));
+    DM_ALLOC(solver->is_ball, skeleton->body_count, arena, error);
+    DM_ALLOC(solver->moments, skeleton->body_count, arena, error);
+    DM_ALLOC(solver->previous_on_path, n, arena, error);
+    DM_ALLOC(solver->held, n, arena, error);
+    DM_ALLOC(solver->hessian, n * n, arena, error);
+    DM_ALLOC(solver->factor, n * n, arena, error);
+    DM_ALLOC(solver->gradient, n, arena, error);
+    DM_ALLOC(solver->step, n, arena, error);
+    DM_ALLOC(solver->candidate, n, arena, error);
+    for (int b = 1; b < skeleton->body_count; b++)
+        solver->is_ball[b] = turns_freely(solver, b);
+    for (int c = 0; c < skeleton->coordinate_count; c++) {
+        int body = skeleton->coordinates[c].body;
+        solver->previous_on_path[c] =
+            c > 0 && skeleton->coordinates[c - 1].body == body
+                ? c - 1
+                : dm_ik_last_on_path(skeleton, skeleton->bodies[body].parent);
+    }
+    return DM_OK;
+}
+
+double dm_ik_evaluate(dm_ik_solver *solver, dm_ik_frame frame, const double *pose) {
+    const dm_skeleton *skeleton = solver->skeleton;
+    dm_kinematics_update(skeleton, pose, &solver->kinematics);
+    memset(solver->moments, 0, (size_t)skeleton->body_count * sizeof *solver->moments);
+    double cost = 0, total = 0;
+    for (int m = 0; m < skeleton->marker_count; m++) {
+        double weight = frame.weights[m];
+        if (weight == 0 || !dm_is_seen(frame.targets[m]))
+            continue;
+        dm_vec3 point = dm_kinematics_marker(&solver->kinematics, &skeleton->markers[m]);
+        dm_vec3 residual = dm_sub(point, frame.targets[m]), weighted = dm_times(weight, point);
+        struct dm_ik_moments *sum = &solver->moments[skeleton->markers[m].body];
+        sum->weight += weight;
+        sum->first = dm_add(sum->first, weighted);
+        for (int r = 0; r < 3; r++)
+            sum->second.row[r] = dm_add_times(sum->second.row[r], point.e[r], weighted);
+        sum->force = dm_add_times(sum->force, weight, residual);
+        sum->torque = dm_add(sum->torque, dm_cross(weighted, residual));
+        cost += weight * dm_dot(residual, residual);
+        total += weight;
+    }
+    solver->total_weight = total;
+    cost = total > 0 ? cost / total : 0;
+    for (int c = 0; c < skeleton->coordinate_count; c++) {
+        double miss = pose[c] - solver->goals->coordinate_targets[c];
+        cost += solver->goals->coordinate_weights[c] * miss * miss;
+    }
+    return cost;
+}
+
+static void gather_subtrees(dm_ik_solver *solver) {
+    for (int b = solver->skeleton->body_count - 1; b > DM_GROUND; b--) {
+        const struct dm_ik_moments *child = &solver->moments[b];
+        struct dm_ik_moments *parent = &solver->moments[solver->skeleton->bodies[b].parent];
+        parent->weight += child->weight;
+        parent->first = dm_add(parent->first, child->first);
+        for (int r = 0; r < 3; r++)
+            parent->second.row[r] = dm_add(parent->second.row[r], child->second.row[r]);
+        parent->force = dm_add(parent->force, child->force);
+        parent->torque = dm_add(parent->torque, child->torque);
+        if (solver->is_ball[b])
+            dm_ball_set_twists(solver->skeleton, b, &solver->kinematics);
+    }
+}
+
+/* The chain rule: a dependent coordinate's row goes to the coordinates that drive it. */
+static void fold_rows(const dm_skeleton *skeleton, const double *pose, double *values,
+                      ptrdiff_t row_step, ptrdiff_t column_step, int columns) {
+    for (int i = skeleton->coupling_count - 1; i >= 0; i--) {
+        const dm_coupling *coupling = &skeleton->couplings[i];
+        double slope = dm_function_evaluate(&coupling->function, pose[coupling->independent]).slope;
+        for (int j = 0; j < columns; j++)
+            values[coupling->independent * row_step + j * column_step] +=
+                slope * values[coupling->dependent * row_step + j * column_step];
+    }
+}
+
+/* Half the objective's gradient and Hessian, at the pose that was evaluated last. */
+static void build_equations(dm_ik_solver *solver, const double *pose) {
+    const dm_skeleton *skeleton = solver->skeleton;
+    const dm_twist *twists = solver->kinematics.twists;
+    ptrdiff_t n = skeleton->coordinate_count;
+    double share = solver->total_weight > 0 ? 1 / solver->total_weight : 0,
+           *hessian = solver->hessian;
+    gather_subtrees(solver);
+    memset(hessian, 0, (size_t)(n * n) * sizeof *hessian);
+    for (int i = 0; i < n; i++) {
+        const struct dm_ik_moments *sum = &solver->moments[skeleton->coordinates[i].body];
+        dm_vec3 spin = dm_times(share, twists[i].angular),
+                drift = dm_times(share, twists[i].linear);
+        double trace = sum->second.row[0].e[0] + sum->second.row[1].e[1] + sum->second.row[2].e[2];
+        dm_vec3 linear = dm_add_times(dm_cross(spin, sum->first), sum->weight, drift);
+        dm_vec3 angular = dm_add_times(
+            dm_sub(dm_cross(sum->first, drift), dm_rotate(&sum->second, spin)), trace, spin);
+        for (int j = i; j != DM_NONE; j = solver->previous_on_path[j])
+            hessian[i * n + j] = hessian[j * n + i] =
+                dm_dot(twists[j].angular, angular) + dm_dot(twists[j].linear, linear);
+        double weight = solver->goals->coordinate_weights[i];
+        hessian[i * n + i] += weight;
+        solver->gradient[i] = dm_dot(spin, sum->torque) + dm_dot(drift, sum->force) +
+                              weight * (pose[i] - solver->goals->coordinate_targets[i]);
+    }
+    fold_rows(skeleton, pose, solver->gradient, 1, 0, 1);
+    fold_rows(skeleton, pose, hessian, n, 1, (int)n);
+    fold_rows(skeleton, pose, hessian, 1, n, (int)n);
+}
+
+static void choose_held(dm_ik_solver *solver, const dm_ik_limits *limits, const double *pose) {
+    for (int c = 0; c < solver->skeleton->coordinate_count; c++) {
+        const dm_coordinate *coordinate = &solver->skeleton->coordinates[c];
+        solver->held[c] = coordinate->locked || coordinate->dependent ||
+                          (pose[c] <= limits->lower[c] && solver->gradient[c] > 0) ||
+                          (pose[c] >= limits->upper[c] && solver->gradient[c] < 0);
+        solver->step[c] = 0;
+    }
+}
+
+/* Hessian + damping = L' D L over the coordinates that are not held, with L below the diagonal. */
+static void factorise(dm_ik_solver *solver, double damping) {
+    ptrdiff_t n = solver->skeleton->coordinate_count;
+    for (ptrdiff_t k = 0; k < n; k++) {
+        for (ptrdiff_t j = 0; j <= k; j++)
+            solver->factor[k * n + j] =
+                solver->held[k] || solver->held[j] ? 0 : solver->hessian[k * n + j];
+        solver->factor[k * n + k] += damping;
+    }
+    for (ptrdiff_t k = n - 1; k >= 0; k--) {
+        double *restrict row = solver->factor + k * n;
+        row[k] = fmax(row[k], damping); /* rounding could take it below */
+        double inverse = 1 / row[k];
+        for (ptrdiff_t i = k - 1; i >= 0; i--) {
+            if (row[i] == 0)
+                continue;
+            double multiple = row[i] * inverse, *restrict above = solver->factor + i * n;
+            for (ptrdiff_t j = 0; j <= i; j++)
+                above[j] -= multiple * row[j];
+            row[i] = multiple;
+        }
+    }
+}
+
+/* values[n][columns] = inverse(L') * values */
+static void sweep_to_root(const dm_ik_solver *solver, double *values, ptrdiff_t columns) {
+    ptrdiff_t n = solver->skeleton->coordinate_count;
+    for (ptrdiff_t k = n - 1; k > 0; k--)
+        for (ptrdiff_t i = 0; i < k; i++) {
+            double multiple = solver->factor[k * n + i];
+            for (ptrdiff_t j = 0; multiple != 0 && j < columns; j++)
+                values[i * columns + j] -= multiple * values[k * columns + j];
+        }
+}
+
+/* Solves for the free entries of the step, given those of the held ones. */
+static void solve_step(dm_ik_solver *solver, double damping) {
+    ptrdiff_t n = solver->skeleton->coordinate_count;
+    double *x = solver->candidate;
+    factorise(solver, damping);
+    for (ptrdiff_t i = 0; i < n; i++)
+        x[i] = solver->held[i] ? 0 : -solver->gradient[i];
+    for (ptrdiff_t j = 0; j < n; j++)
+        for (ptrdiff_t i = 0; solver->held[j] && solver->step[j] != 0 && i < n; i++)
+            x[i] -= solver->held[i] ? 0 : solver->hessian[j * n + i] * solver->step[j];
+    sweep_to_root(solver, x, 1);
+    for (ptrdiff_t k = 0; k < n; k++) {
+        double value = x[k] / solver->factor[k * n + k];
+        for (ptrdiff_t i = 0; i < k; i++)
+            value -= solver->factor[k * n + i] * x[i];
+        x[k] = value;
+        solver->step[k] = solver->held[k] ? solver->step[k] : value;
+    }
+}
+
+/* Holds at its limit the coordinate that the step would take across one first. False if none. */
+static bool hold_first_crossing(dm_ik_solver *solver, const dm_ik_limits *limits,
+                                const double *pose) {
+    int first = DM_NONE;
+    double least = 1, allowed = 0;
+    for (int c = 0; c < solver->skeleton->coordinate_count; c++) {
+        double room = (solver->step[c] > 0 ? limits->upper[c] : limits->lower[c]) - pose[c];
+        if (!solver->held[c] && fabs(room) < least * fabs(solver->step[c])) {
+            least = room / solver->step[c];
+            allowed = room;
+            first = c;
+        }
+    }
+    if (first != DM_NONE) {
+        solver->held[first] = true;
+        solver->step[first] = allowed;
+    }
+    return first != DM_NONE;
+}
+
+/* Fills `candidate`. False if the damping is too light for a step that can be trusted. */
+static bool propose(dm_ik_solver *solver, const dm_ik_limits *limits, const double *pose,
+                    double damping, double *gain) {
+    const double on_the_limit = 1e-12;
+    const dm_skeleton *skeleton = solver->skeleton;
+    choose_held(solver, limits, pose);
+    do
+        solve_step(solver, damping);
+    while (hold_first_crossing(solver, limits, pose));
+    *gain = 0;
+    for (int c = 0; c < skeleton->coordinate_count; c++) {
+        if (skeleton->coordinates[c].type != DM_TRANSLATIONAL &&
+            !(fabs(solver->step[c]) <= LONGEST_TURN))
+            return false;
+        double value = pose[c] + solver->step[c];
+        solver->candidate[c] = value < limits->lower[c] + on_the_limit   ? limits->lower[c]
+                               : value > limits->upper[c] - on_the_limit ? limits->upper[c]
+                                                                         : value;
+        *gain -= solver->gradient[c] * solver->step[c];
+    }
+    for (int b = 1; b < skeleton->body_count; b++)
+        if (solver->is_ball[b])
+            dm_ball_step(&skeleton->bodies[b].joint, pose, solver->step, solver->candidate);
+    dm_skeleton_apply_couplings(skeleton, solver->candidate);
+    return true;
+}
+
+double dm_ik_solve(dm_ik_solver *solver, dm_ik_frame frame, const dm_ik_limits *limits,
+                   dm_ik_precision precision, double *pose) {
+    const dm_skeleton *skeleton = solver->skeleton;
+    const int most_steps = precision == DM_IK_EXACT ? 100 : 25;
+    const double tolerance = precision == DM_IK_EXACT ? 1e-7 : 1e-2, negligible = 1e-18;
+    for (int c = 0; c < skeleton->coordinate_count; c++)
+        pose[c] = dm_clamp(pose[c], limits->lower[c], limits->upper[c]);
+    dm_skeleton_apply_couplings(skeleton, pose);
+    double cost = dm_ik_evaluate(solver, frame, pose), damping = LEAST_DAMPING, gain = 0;
+    bool current = true; /* the workspace holds `pose`, and not a step that was turned down */
+    build_equations(solver, pose);
+    for (int steps = 0; steps < most_steps && damping < MOST_DAMPING;) {
+        double reached = INFINITY;
+        if (propose(solver, limits, pose, damping, &gain)) {
+            if (fabs(gain) <= tolerance * cost + negligible)
+                break;
+            reached = dm_ik_evaluate(solver, frame, solver->candidate);
+            current = false;
+            steps++;
+        }
+        /* A step that gains far less than it promised overshot. */
+        damping = cost - reached > 0.25 * gain ? fmax(damping / 4, LEAST_DAMPING)
+                                               : fmax(damping * 6, FIRST_RAISED_DAMPING);
+        if (reached < cost) {
+            memcpy(pose, solver->candidate, (size_t)skeleton->coordinate_count * sizeof *pose);
+            cost = reached;
+            current = true;
+            build_equations(solver, pose);
+        }
+    }
+    return current ? cost : dm_ik_evaluate(solver, frame, pose);
+}
+
+void dm_ik_linearise(dm_ik_solver *solver, dm_ik_frame frame, const double *pose) {
+    dm_ik_evaluate(solver, frame, pose);
+    build_equations(solver, pose);
+    choose_held(solver, &solver->limits, pose);
+    factorise(solver, LEAST_DAMPING);
+}
+
+void dm_ik_eliminate(const dm_ik_solver *solver, const double *pose, double *cross, int columns) {
+    ptrdiff_t n = solver->skeleton->coordinate_count;
+    fold_rows(solver->skeleton, pose, cross, columns, 1, columns);
+    sweep_to_root(solver, cross, columns);
+    for (ptrdiff_t k = 0; k < n; k++) {
+        double factor =
+            solver->held[k] ? 0 : 1 / sqrt(solver->factor[k * n + k] * solver->total_weight);
+        for (ptrdiff_t j = 0; j < columns; j++)
+            cross[k * columns + j] *= factor;
+    }
+}

@@ -1,0 +1,218 @@
+/* Each frame starts from the one before. When the fit worsens, a fresh search checks whether it has
+ * slipped into a wrong valley; if so, the frames before it are solved again backwards. */
+#include "fitting/ik/track.h"
+
+#include <string.h>
+
+#include "core/base/number.h"
+#include "fitting/ik/search.h"
+
+typedef struct {
+    dm_ik_search search;
+    const dm_observation *observation;
+    dm_ik_result *result;
+    dm_vec3 *targets;
+    double *costs; /* [frame_count] */
+    double *pose;
+    size_t pose_size;
+    int fewest_markers;
+} tracker;
+
+static dm_ik_frame load_frame(tracker *t, int frame) {
+    dm_observation_gather(t->observation, frame, t->targets);
+    return (dm_ik_frame){t->targets, t->search.solver.goals->marker_weights};
+}
+
+static bool is_solvable(const tracker *t, int frame) {
+    return t->result->frame_markers[frame] >= t->fewest_markers;
+}
+
+static double solve_from(tracker *t, int frame, const double *start, double *pose) {
+    memcpy(pose, start, t->pose_size);
+    return dm_ik_solve(&t->search.solver, load_frame(t, frame), &t->search.solver.limits,
+                       DM_IK_EXACT, pose);
+}
+
+/* Keeps `t->pose` for the frame if its cost is below that share of the present one. */
+static bool adopt(tracker *t, int frame, double cost, double share) {
+    const double negligible = 1e-10; /* square metres */
+    if (!(cost < share * t->costs[frame] - negligible))
+        return false;
+    memcpy(dm_motion_pose(&t->result->motion, frame), t->pose, t->pose_size);
+    t->costs[frame] = cost;
+    return true;
+}
+
+static void search_afresh(tracker *t, int frame) {
+    if (!adopt(t, frame, dm_ik_search_pose(&t->search, load_frame(t, frame), t->pose), 0.9))
+        return;
+    for (int earlier = frame - 1; earlier >= 0; earlier--) {
+        if (!is_solvable(t, earlier))
+            continue;
+        double cost = solve_from(t, earlier, dm_motion_pose(&t->result->motion, frame), t->pose);
+        if (!adopt(t, earlier, cost, 0.999))
+            break;
+        frame = earlier;
+    }
+}
+
+static void solve_frames(tracker *t) {
+    /* A search is due when the error has grown by a third and 2 mm over its least since the last
+     * search, or when markers return. Searches stay some frames apart, so time stays linear. */
+    const double growth = 1.33, margin = 0.002;
+    enum { FRAMES_BETWEEN_SEARCHES = 20 };
+    const dm_motion *motion = &t->result->motion;
+    const int *seen = t->result->frame_markers;
+    double least_error = 0;
+    bool due = true;
+    for (int frame = 0, previous = DM_NONE, searched = -FRAMES_BETWEEN_SEARCHES;
+         frame < motion->frame_count; frame++) {
+        t->costs[frame] = INFINITY;
+        if (!is_solvable(t, frame))
+            continue;
+        if (previous != DM_NONE) {
+            t->costs[frame] = solve_from(t, frame, dm_motion_pose(motion, previous),
+                                         dm_motion_pose(motion, frame));
+            due = due || sqrt(t->costs[frame]) > growth * least_error + margin ||
+                  seen[frame] > seen[previous] + 1;
+        }
+        least_error = fmin(least_error, sqrt(t->costs[frame]));
+        if (due &&
+            (frame - searched >= FRAMES_BETWEEN_SEARCHES || frame + 1 == motion->frame_count)) {
+            search_afresh(t, frame);
+            least_error = sqrt(t->costs[frame]);
+            searched = frame;
+            due = false;
+        }
+        previous = frame;
+    }
+}
+
+static void unwrap_and_bridge(tracker *t) {
+    dm_motion *motion = &t->result->motion;
+    const double *previous = NULL;
+    for (int frame = 0; frame < motion->frame_count; frame++) {
+        double *pose = dm_motion_pose(motion, frame);
+        if (is_solvable(t, frame)) {
+            dm_ik_unwrap(&t->search.solver, previous, pose);
+            previous = pose;
+        } else {
+            for (int c = 0; c < motion->coordinate_count; c++)
+                pose[c] = NAN;
+        }
+    }
+    dm_signal signal = {motion->frame_count, motion->coordinate_count, motion->times,
+                        motion->poses};
+    dm_signal_bridge_gaps(&signal, INFINITY);
+    for (int frame = 0; frame < motion->frame_count; frame++)
+        dm_skeleton_apply_couplings(t->search.solver.skeleton, dm_motion_pose(motion, frame));
+}
+
+static void measure_errors(tracker *t, int *samples) {
+    dm_ik_solver *solver = &t->search.solver;
+    const dm_skeleton *skeleton = solver->skeleton;
+    dm_ik_result *result = t->result;
+    for (int frame = 0; frame < result->motion.frame_count; frame++) {
+        result->frame_errors[frame] = NAN;
+        if (!is_solvable(t, frame))
+            continue;
+        dm_ik_frame markers = load_frame(t, frame);
+        dm_ik_evaluate(solver, markers, dm_motion_pose(&result->motion, frame));
+        double sum = 0, weighted = 0;
+        for (int m = 0; m < skeleton->marker_count; m++) {
+            if (markers.weights[m] == 0 || !dm_is_seen(markers.targets[m]))
+                continue;
+            double miss =
+                dm_distance(dm_kinematics_marker(&solver->kinematics, &skeleton->markers[m]),
+                            markers.targets[m]);
+            sum += miss * miss;
+            weighted += markers.weights[m] * miss * miss;
+            result->marker_errors[m] += miss * miss;
+            result->largest_error = fmax(result->largest_error, miss);
+            samples[m]++;
+        }
+        result->frame_errors[frame] = sqrt(sum / result->frame_markers[frame]);
+        result->mean_error += result->frame_errors[frame] / result->solved_count;
+        result->weighted_error += sqrt(weighted / solver->total_weight) / result->solved_count;
+    }
+    for (int m = 0; m < skeleton->marker_count; m++)
+        result->marker_errors[m] = samples[m] ? sqrt(result->marker_errors[m] / samples[m]) : NAN;
+}
+
+static void count_markers(tracker *t) {
+    const dm_skeleton *skeleton = t->search.solver.skeleton;
+    t->fewest_markers = dm_fewest_markers(skeleton);
+    for (int frame = 0; frame < t->result->motion.frame_count; frame++) {
+        dm_ik_frame markers = load_frame(t, frame);
+        for (int m = 0; m < skeleton->marker_count; m++)
+            t->result->frame_markers[frame] +=
+                markers.weights[m] > 0 && dm_is_seen(markers.targets[m]);
+        t->result->solved_count += is_solvable(t, frame);
+    }
+}
+
+dm_status dm_ik_track(const dm_skeleton *skeleton, const dm_ik_goals *goals,
+                      const dm_observation *observation, dm_ik_result *result, dm_arena *arena,
+                      dm_error *error) {
+    DM_SCRATCH(scratch);
+    const dm_trial *trial = observation->trial;
+    tracker t = {.observation = observation,
+                 .result = result,
+                 .pose_size = (size_t)skeleton->coordinate_count * sizeof(double)};
+    int *samples;
+    *result = (dm_ik_result){0};
+    DM_TRY(
+        dm_motion_create(&result->motion, skeleton, trial->frame_count, trial->rate, arena, error));
+    memcpy(result->motion.times, trial->times, (size_t)trial->frame_count * sizeof(double));
+    DM_ALLOC(result->frame_errors, trial->frame_count, arena, error);
+    DM_ALLOC(result->frame_markers, trial->frame_count, arena, error);
+    DM_ALLOC(result->marker_errors, skeleton->marker_count, arena, error);
+    DM_ALLOC(samples, skeleton->marker_count, &scratch, error);
+    DM_ALLOC(t.targets, skeleton->marker_count, &scratch, error);
+    DM_ALLOC(t.costs, trial->frame_count, &scratch, error);
+    DM_ALLOC(t.pose, skeleton->coordinate_count, &scratch, error);
+    DM_TRY(dm_ik_search_create(&t.search, skeleton, goals, &scratch, error));
+    count_markers(&t);
+    if (result->solved_count == 0)
+        return DM_BAD_INPUT(error,
+                            "%s: no frame shows %d of the model's markers that have a weight; "
+                            "check the labels, the weights and the time range",
+                            trial->path, t.fewest_markers);
+    solve_frames(&t);
+    unwrap_and_bridge(&t);
+    measure_errors(&t, samples);
+    if (!isfinite(result->mean_error))
+        return DM_BAD_INPUT(error, "%s: some positions are too large to fit; mend or remove them",
+                            trial->path);
+    return DM_OK;
+}
+
+dm_status dm_ik_warn(const dm_skeleton *skeleton, const dm_ik_result *result, const char *path,
+                     dm_names *warnings, dm_arena *arena, dm_error *error) {
+    const double poor_fit = 0.04; /* twice what OpenSim's guide calls acceptable */
+    const dm_motion *motion = &result->motion;
+    if (result->solved_count < motion->frame_count)
+        DM_TRY(
+            dm_names_add(warnings, arena, error,
+                         "%s: %d of %d frames show too few markers; their poses are interpolated",
+                         path, motion->frame_count - result->solved_count, motion->frame_count));
+    if (result->mean_error > poor_fit)
+        DM_TRY(
+            dm_names_add(warnings, arena, error,
+                         "%s: the model is %.0f mm from the markers; check the labels before you "
+                         "trust the angles",
+                         path, 1000 * result->mean_error));
+    DM_SCRATCH(scratch);
+    dm_names beyond = {0};
+    for (int c = 0; c < skeleton->coordinate_count; c++)
+        if (skeleton->coordinates[c].clamped && !skeleton->coordinates[c].dependent &&
+            dm_motion_leaves_range(motion, skeleton, c))
+            DM_TRY(dm_names_add(&beyond, &scratch, error, "%s", skeleton->coordinates[c].name));
+    if (beyond.count > 0)
+        DM_TRY(
+            dm_names_add(warnings, arena, error,
+                         "%s: the motion leaves the model's range for %s; set <clamped> to false "
+                         "there, or OpenSim will cut it off",
+                         path, dm_names_list(&beyond).text));
+    return DM_OK;
+}

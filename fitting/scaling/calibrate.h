@@ -1,0 +1,21 @@
+/* Segment scales and marker offsets from the trials themselves. */
+#ifndef DM_FITTING_SCALING_CALIBRATE_H
+#define DM_FITTING_SCALING_CALIBRATE_H
+
+#include "fitting/ik/solver.h"
+#include "fitting/observation.h"
+
+typedef struct {
+    const dm_skeleton *generic;
+    const dm_ik_goals *goals;
+    const dm_observation *observations;
+    int observation_count;
+    bool moves_markers; /* false keeps each marker where scaling puts it */
+} dm_calibration_problem;
+
+/* Makes `fitted`, a dm_skeleton_copy of the generic skeleton, the subject's.
+ * offsets: [marker_count], how far each marker was moved after scaling, in its body's frame. */
+dm_status dm_calibrate(const dm_calibration_problem *problem, dm_skeleton *fitted, dm_vec3 *offsets,
+                       dm_error *error);
+
+#endif
