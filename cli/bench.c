@@ -1,0 +1,39 @@
+#include <stdio.h>
+
+#include "cli/command.h"
+#include "train/benchmark.h"
+
+static dm_status run(cli_call *call, dm_error *error) {
+    dm_benchmark_options settings = {.seconds = 5};
+    const char *kernels = NULL, *key;
+    json_t *value;
+    const cli_option options[] = {
+        {"--shards", "DIR", CLI_TEXT, &settings.shards, "time only training, on these shards"},
+        {"--seconds", "S", CLI_POSITIVE, &settings.seconds, "how long training is timed for (5)"},
+        CLI_KERNELS_OPTION(kernels),
+        {0}};
+    CLI_PARSE(call, options, error);
+    settings.progress = call->progress;
+    DM_TRY(dm_kernels_choose(kernels, &settings.kernels, error));
+    DM_TRY(dm_benchmark(&settings, &call->summary, call->arena, error));
+    if (call->output)
+        DM_TRY(dm_json_write(call->output, call->summary, error));
+    if (call->json)
+        return DM_OK;
+    json_object_foreach(call->summary, key, value) {
+        if (json_is_string(value))
+            printf("%-28s %10s\n", key, json_string_value(value));
+        else
+            printf("%-28s %10.0f\n", key, json_number_value(value));
+    }
+    return DM_OK;
+}
+
+const cli_command cli_bench = {"bench",
+                               "[-o SPEEDS.json]",
+                               "Measure each stage's speed on this machine",
+                               "--threads 2 --json",
+                               0,
+                               0,
+                               CLI_OPTIONAL_OUTPUT,
+                               run};

@@ -1,0 +1,115 @@
+/* What every command shares: its options, its messages and its summary. */
+#ifndef DM_CLI_COMMAND_H
+#define DM_CLI_COMMAND_H
+
+#include <stdint.h>
+#include <stdio.h>
+
+#include "core/base/progress.h"
+#include "core/nn/kernels.h"
+#include "fitting/fit.h"
+#include "formats/text/json.h"
+
+typedef enum {
+    CLI_END,
+    CLI_FLAG,        /* bool */
+    CLI_TEXT,        /* const char * */
+    CLI_TEXTS,       /* dm_names; it may be given several times */
+    CLI_WHOLE,       /* int, zero or more */
+    CLI_COUNT,       /* int, one or more */
+    CLI_NUMBER,      /* double */
+    CLI_POSITIVE,    /* double, above zero */
+    CLI_MILLIMETRES, /* double, kept in metres */
+    CLI_UNIT,        /* double: metres in the named unit */
+    CLI_UP,          /* dm_up_choice */
+    CLI_SEED         /* uint64_t */
+} cli_kind;
+
+typedef struct {
+    const char *name; /* with its dashes */
+    const char *value_name;
+    cli_kind kind;
+    void *target;
+    const char *help;
+} cli_option;
+
+/* Options that several commands have, so that each means the same everywhere. */
+// clang-format off
+#define CLI_READ_OPTIONS(read) \
+    {"--units", "UNIT", CLI_UNIT, &(read).unit, "the input's unit, if its header is wrong: m, cm or mm"}, \
+    {"--subject", "NAME", CLI_TEXT, &(read).subject, "use only the labels that start with NAME:"}
+#define CLI_PERSON_OPTIONS(person) \
+    {"--height", "M", CLI_POSITIVE, &(person).height, "the subject's height, in metres"}, \
+    {"--mass", "KG", CLI_POSITIVE, &(person).mass, "the subject's mass, in kilograms"}
+#define CLI_UP_OPTION(choice) \
+    {"--up", "AXIS", CLI_UP, &(choice), "the input's up axis: x, y, z, -x, -y or -z"}
+#define CLI_MARKERS_OPTION(path) \
+    {"--markers", "FILE", CLI_TEXT, &(path), "a marker set to use: OpenSim's .xml, or a .yaml"}
+#define CLI_SETUP_OPTION(path) \
+    {"--setup", "FILE", CLI_TEXT, &(path), "OpenSim's IK set-up or task set, for its weights"}
+#define CLI_MODEL_OPTION(path) \
+    {"--model", "FILE", CLI_TEXT, &(path), "an unscaled .osim model in place of the built-in one"}
+#define CLI_KERNELS_OPTION(name) \
+    {"--kernels", "NAME", CLI_TEXT, &(name), "avx512, avx2 or portable (default: the fastest here)"}
+#define CLI_ENHANCER_OPTION(kind, target) \
+    {"--enhancer", "E", kind, &(target), "a trained file, or OpenCap's Keras folder (default: built-in)"}
+#define CLI_NOISE_OPTIONS(recipe) \
+    {"--vertical-rotations", "N", CLI_WHOLE, &(recipe).vertical_rotations, "turns about the vertical (6)"}, \
+    {"--free-rotations", "N", CLI_WHOLE, &(recipe).free_rotations, "turns to any orientation (2)"}, \
+    {"--noise", "MM", CLI_MILLIMETRES, &(recipe).noise, "white noise on the keypoints (18)"}, \
+    {"--bias", "MM", CLI_MILLIMETRES, &(recipe).bias, "keypoint error that stays constant (0)"}
+// clang-format on
+
+typedef struct cli_call cli_call;
+
+enum { CLI_ANY_NUMBER = 1 << 30 };
+
+typedef struct {
+    const char *name, *arguments, *purpose, *example;
+    int fewest_inputs, most_inputs;
+    enum { CLI_NO_OUTPUT, CLI_OPTIONAL_OUTPUT, CLI_NEEDS_OUTPUT } output;
+    dm_status (*run)(cli_call *call, dm_error *error);
+} cli_command;
+
+extern const cli_command cli_info, cli_convert, cli_fit, cli_ik, cli_curate, cli_synth, cli_train,
+    cli_enhance, cli_kinematics, cli_eval, cli_bench, cli_demo;
+
+/* One run of a command. */
+struct cli_call {
+    const cli_command *command;
+    dm_names words; /* what follows the command's name */
+    dm_arena *arena;
+    const dm_progress *progress;
+
+    dm_names inputs;
+    const char *output;
+    uint64_t seed;
+    int threads;
+    bool json, quiet;
+    bool helped; /* --help was printed, and the command should do nothing */
+
+    json_t *summary; /* set by the command */
+};
+
+/* Reads the call's words into the common fields and the `options`, which end with {0}. */
+dm_status cli_parse(cli_call *call, const cli_option *options, dm_error *error);
+
+/* Returns from the command if the call is wrong or only asked for help. */
+#define CLI_PARSE(call, options, error)                                                            \
+    do {                                                                                           \
+        DM_TRY(cli_parse(call, options, error));                                                   \
+        if ((call)->helped)                                                                        \
+            return DM_OK;                                                                          \
+    } while (0)
+
+/* Of `candidates`, the one that `word` is probably a slip for; or NULL. */
+const char *cli_suggest(const char *word, const dm_names *candidates);
+
+/* Print what two commands have in common. */
+void cli_report_fit(const cli_call *call);
+void cli_print_evaluation(FILE *stream, const json_t *summary);
+
+/* Fails, as a wrong call, unless the height and mass could be a person's. */
+dm_status cli_check_person(dm_person person, dm_error *error);
+
+#endif

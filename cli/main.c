@@ -1,0 +1,71 @@
+#include <signal.h>
+#include <stdio.h>
+
+#include "cli/command.h"
+#include "cli/console.h"
+
+enum { DONE = 0, FAILED = 1, WRONG_CALL = 2 };
+
+static const cli_command *const COMMANDS[] = {&cli_demo, &cli_info,    &cli_convert,    &cli_fit,
+                                              &cli_ik,   &cli_curate,  &cli_synth,      &cli_train,
+                                              &cli_eval, &cli_enhance, &cli_kinematics, &cli_bench};
+
+static void print_usage(FILE *stream) {
+    fputs("Usage: densemark COMMAND [ARGUMENT...]\n\n"
+          "Turns motion capture into marker enhancers, and video keypoints into joint angles.\n\n",
+          stream);
+    for (int i = 0; i < DM_COUNT(COMMANDS); i++)
+        fprintf(stream, "  %-11s %s\n", COMMANDS[i]->name, COMMANDS[i]->purpose);
+    fputs("\n`densemark COMMAND --help` gives its options and an example.\n", stream);
+}
+
+static int run(const cli_command *command, dm_names words) {
+    DM_SCRATCH(arena);
+    dm_error error;
+    cli_call call = {.command = command, .words = words, .arena = &arena};
+    const char *text = "";
+    dm_status status = command->run(&call, &error);
+    if (status == DM_OK && call.json && call.summary)
+        status = dm_json_text(call.summary, &text, &arena, &error);
+    if (status == DM_OK && (fputs(text, stdout) < 0 || fflush(stdout) != 0))
+        status = DM_FAIL(&error, DM_ERROR_SYSTEM,
+                         "cannot write to standard output; check where it goes");
+    if (status == DM_OK)
+        return DONE;
+    cli_alert("densemark: %s", error.message);
+    if (status != DM_ERROR_ARGUMENT)
+        return FAILED;
+    cli_alert("See `densemark %s --help`.", command->name);
+    return WRONG_CALL;
+}
+
+int main(int argc, char **argv) {
+    signal(SIGXFSZ, SIG_IGN); /* a limit on file size is then an error that we report */
+    if (argc < 2) {
+        print_usage(stderr);
+        return WRONG_CALL;
+    }
+    bool help = dm_text_equal(argv[1], "help") || dm_text_equal(argv[1], "--help") ||
+                dm_text_equal(argv[1], "-h");
+    if (help && argc == 2) {
+        print_usage(stdout);
+        return DONE;
+    }
+    if (dm_text_equal(argv[1], "--version")) {
+        puts("densemark " DM_VERSION);
+        return DONE;
+    }
+    const char *name = argv[1 + help], *names[DM_COUNT(COMMANDS)], *help_words[] = {"--help"};
+    for (int i = 0; i < DM_COUNT(COMMANDS); i++) {
+        names[i] = COMMANDS[i]->name;
+        if (dm_text_equal(name, names[i]))
+            return run(COMMANDS[i], help ? (dm_names){help_words, 1}
+                                         : (dm_names){(const char **)argv + 2, argc - 2});
+    }
+    const char *meant = cli_suggest(name, &(dm_names){names, DM_COUNT(names)});
+    if (meant)
+        cli_alert("densemark: there is no command \"%s\"; did you mean %s?", name, meant);
+    else
+        cli_alert("densemark: there is no command \"%s\"; `densemark --help` lists them", name);
+    return WRONG_CALL;
+}

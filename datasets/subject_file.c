@@ -1,0 +1,140 @@
+/* One subject of a corpus, as HDF5. docs/formats.md describes it. */
+#include "core/base/number.h"
+#include "core/base/path.h"
+#include "core/skeleton/builtin.h"
+#include "core/skeleton/scaling.h"
+#include "datasets/corpus.h"
+#include "formats/storage/hdf5.h"
+
+static const char FORMAT[] = "densemark-subject";
+enum { VERSION = 1 };
+
+static dm_path subject_path(const char *folder, const char *id) {
+    return dm_path_join(dm_path_join(folder, "subjects").text, dm_path_suffixed(id, ".h5").text);
+}
+
+static dm_path clip_array(int clip, const char *name) {
+    dm_path path;
+    dm_print(path.text, sizeof path.text, "clips/%d/%s", clip, name);
+    return path;
+}
+
+/* The names that give the arrays' rows and columns their meaning. */
+static json_t *describe_skeleton(const dm_skeleton *skeleton) {
+    json_t *bodies = json_array(), *coordinates = json_array();
+    for (int b = 0; b < skeleton->body_count; b++)
+        json_array_append_new(bodies, json_string(skeleton->bodies[b].name));
+    for (int c = 0; c < skeleton->coordinate_count; c++)
+        json_array_append_new(coordinates, json_string(skeleton->coordinates[c].name));
+    return json_pack("{so so}", "bodies", bodies, "coordinates", coordinates);
+}
+
+static dm_status write_clip(dm_h5 *file, int index, const dm_clip *clip, json_t *clips,
+                            dm_error *error) {
+    const dm_motion *motion = &clip->motion;
+    size_t frames = (size_t)motion->frame_count;
+    DM_TRY(dm_json_append(clips,
+                          json_pack("{so so si sf sb so}", "name", dm_json_string(clip->name),
+                                    "source", dm_json_string(clip->source), "frames",
+                                    motion->frame_count, "rate", motion->rate, "has_arms",
+                                    clip->has_arms, "marker_rmse_mm",
+                                    dm_json_number(1000 * clip->marker_error, 2)),
+                          error));
+    DM_TRY(dm_h5_write(file, clip_array(index, "times").text, DM_H5_DOUBLE, (dm_shape){1, {frames}},
+                       motion->times, error));
+    return dm_h5_write(file, clip_array(index, "poses").text, DM_H5_DOUBLE_AS_FLOAT,
+                       (dm_shape){2, {frames, (size_t)motion->coordinate_count}}, motion->poses,
+                       error);
+}
+
+dm_status dm_subject_write(const char *folder, const dm_subject *subject, dm_error *error) {
+    DM_SCRATCH(scratch);
+    const dm_skeleton *skeleton = &subject->skeleton;
+    dm_h5 *file;
+    json_t *header;
+    dm_vec3 *scales;
+    DM_TRY(dm_h5_create(subject_path(folder, subject->id).text, &file, &scratch, error));
+    DM_TRY(dm_json_keep(
+        json_pack("{ss si ss ss so sf sb sf sb so s[]}", "format", FORMAT, "version", VERSION, "id",
+                  subject->id, "units", "metres, radians, seconds; Y up", "marker_set",
+                  dm_json_string(subject->marker_set), "height_m", subject->person.height,
+                  "height_estimated", subject->height_estimated, "mass_kg", subject->person.mass,
+                  "mass_estimated", subject->mass_estimated, "skeleton",
+                  describe_skeleton(skeleton), "clips"),
+        &header, &scratch, error));
+    DM_ALLOC(scales, skeleton->body_count, &scratch, error);
+    for (int b = 0; b < skeleton->body_count; b++)
+        scales[b] = skeleton->bodies[b].scale;
+    DM_TRY(dm_h5_write(file, "scales", DM_H5_DOUBLE,
+                       (dm_shape){2, {(size_t)skeleton->body_count, 3}}, scales, error));
+    for (int i = 0; i < subject->clip_count; i++)
+        DM_TRY(write_clip(file, i, &subject->clips[i], json_object_get(header, "clips"), error));
+    DM_TRY(dm_h5_write_header(file, header, error));
+    return dm_h5_save(file, error);
+}
+
+static dm_status read_clip(dm_h5 *file, int index, const json_t *entry, const dm_skeleton *skeleton,
+                           dm_clip *clip, dm_arena *arena, dm_error *error) {
+    int frames, has_arms;
+    double rate;
+    DM_TRY(dm_json_unpack(entry, file->path, error, "{ss ss si sF sb sF}", "name", &clip->name,
+                          "source", &clip->source, "frames", &frames, "rate", &rate, "has_arms",
+                          &has_arms, "marker_rmse_mm", &clip->marker_error));
+    if (frames < 1 || !(rate > 0))
+        return DM_BAD_INPUT(error,
+                            "%s: the clip %s has no frames or no rate; curate the subject again",
+                            file->path, clip->name);
+    clip->has_arms = has_arms;
+    clip->marker_error /= 1000;
+    dm_shape poses = {2, {(size_t)frames, (size_t)skeleton->coordinate_count}};
+    DM_TRY(dm_h5_check_shape(file, clip_array(index, "poses").text, poses, error));
+    DM_TRY(dm_motion_create(&clip->motion, skeleton, frames, rate, arena, error));
+    DM_TRY(dm_h5_read(file, clip_array(index, "times").text, DM_H5_DOUBLE,
+                      (dm_shape){1, {(size_t)frames}}, clip->motion.times, error));
+    return dm_h5_read(file, clip_array(index, "poses").text, DM_H5_DOUBLE, poses,
+                      clip->motion.poses, error);
+}
+
+static dm_status read_skeleton(dm_h5 *file, const json_t *header, dm_subject *subject,
+                               dm_arena *arena, dm_error *error) {
+    dm_skeleton generic;
+    dm_vec3 *scales;
+    json_t *expected;
+    DM_TRY(dm_builtin_skeleton(&generic, arena, error));
+    DM_TRY(dm_json_keep(describe_skeleton(&generic), &expected, arena, error));
+    if (!json_equal(expected, json_object_get(header, "skeleton")))
+        return DM_BAD_INPUT(error,
+                            "%s: its skeleton is not the built-in one; curate the subject again",
+                            file->path);
+    DM_ALLOC(scales, generic.body_count, arena, error);
+    DM_TRY(dm_h5_read(file, "scales", DM_H5_DOUBLE, (dm_shape){2, {(size_t)generic.body_count, 3}},
+                      scales, error));
+    DM_TRY(dm_skeleton_copy(&generic, &subject->skeleton, arena, error));
+    dm_skeleton_scale(&generic, scales, &subject->skeleton);
+    dm_skeleton_set_mass(&subject->skeleton, subject->person.mass);
+    return DM_OK;
+}
+
+dm_status dm_subject_read(const char *folder, const char *id, dm_subject *subject, dm_arena *arena,
+                          dm_error *error) {
+    DM_SCRATCH(scratch);
+    dm_h5 *file;
+    json_t *header, *clips;
+    int height_estimated, mass_estimated;
+    *subject = (dm_subject){.id = id};
+    DM_TRY(dm_h5_open(subject_path(folder, id).text, &file, &scratch, error));
+    DM_TRY(dm_h5_read_header(file, FORMAT, VERSION, &header, arena, error));
+    DM_TRY(dm_json_unpack(header, file->path, error, "{ss sF sb sF sb so}", "marker_set",
+                          &subject->marker_set, "height_m", &subject->person.height,
+                          "height_estimated", &height_estimated, "mass_kg", &subject->person.mass,
+                          "mass_estimated", &mass_estimated, "clips", &clips));
+    subject->height_estimated = height_estimated;
+    subject->mass_estimated = mass_estimated;
+    DM_TRY(read_skeleton(file, header, subject, arena, error));
+    subject->clip_count = (int)json_array_size(clips);
+    DM_ALLOC(subject->clips, subject->clip_count, arena, error);
+    for (int i = 0; i < subject->clip_count; i++)
+        DM_TRY(read_clip(file, i, json_array_get(clips, (size_t)i), &subject->skeleton,
+                         &subject->clips[i], arena, error));
+    return DM_OK;
+}

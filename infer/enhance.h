@@ -1,0 +1,23 @@
+/* A trial of keypoints to its anatomical markers. */
+#ifndef DM_INFER_ENHANCE_H
+#define DM_INFER_ENHANCE_H
+
+#include "infer/runner.h"
+
+typedef struct {
+    dm_person person; /* both must be known */
+    dm_up up;
+    const dm_kernels *kernels;
+} dm_enhance_options;
+
+/* `result` holds the trial's points, unchanged, and then the enhancer's markers, in the trial's
+ * axes and times. Points that bear a marker's name, left by an earlier enhancer, are dropped. */
+dm_status dm_enhance_trial(const dm_enhancer *enhancer, const dm_trial *trial,
+                           const dm_enhance_options *options, dm_trial *result, dm_names *warnings,
+                           dm_arena *arena, dm_error *error);
+
+/* Fills what `person` lacks from the metadata beside the trial, or from the trial itself. Fails if
+ * either figure is then unknown. */
+dm_status dm_enhance_find_person(const dm_trial *trial, dm_person *person, dm_error *error);
+
+#endif

@@ -1,0 +1,57 @@
+/* An enhancer: networks that predict markers from keypoints. */
+#ifndef DM_INFER_ENHANCER_H
+#define DM_INFER_ENHANCER_H
+
+#include "core/nn/network.h"
+#include "formats/storage/hdf5.h"
+
+/* One network. Its features are each input's x, y and z, less the reference point and divided by
+ * the height; then the height and the mass; all standardised. Its outputs are each marker's x, y
+ * and z, less the reference point and divided by the height. */
+typedef struct {
+    const char *name;
+    dm_names inputs, outputs;
+    double *mean, *deviation; /* [network.shape.inputs] */
+    dm_network network;
+} dm_part;
+
+enum { DM_BODY_PART, DM_ARM_PART, DM_STANDARD_PARTS };
+
+typedef struct {
+    const char *name; /* for messages */
+    dm_part *parts;   /* the first is needed; the others run if the trial has their keypoints */
+    int part_count;
+    dm_names reference; /* the keypoints whose mean is the reference point */
+    double rate;        /* Hz at which the networks run; zero for the trial's own */
+    int window;         /* frames that they run over at a time; zero for the whole trial */
+    json_t *origin;     /* the settings and sources that made it */
+} dm_enhancer;
+
+/* Adds OpenCap's body or arm part, with zero weights and features that are not yet standardised. */
+dm_status dm_enhancer_add_standard_part(dm_enhancer *enhancer, int which, int layers, int units,
+                                        dm_arena *arena, dm_error *error);
+
+#define DM_BUILTIN_ENHANCER "built-in"
+
+/* Opens one of our files or a folder of OpenCap's Keras models; or the built-in enhancer, for NULL
+ * or DM_BUILTIN_ENHANCER. */
+dm_status dm_enhancer_load(const char *path, dm_enhancer *enhancer, dm_arena *arena,
+                           dm_error *error);
+
+dm_status dm_enhancer_save(const char *path, const dm_enhancer *enhancer, dm_error *error);
+
+/* The file's header: all but the arrays. */
+dm_status dm_enhancer_describe(const dm_enhancer *enhancer, json_t **header, dm_arena *arena,
+                               dm_error *error);
+
+/* The arrays of a file that holds an enhancer among other things, as a checkpoint does. */
+dm_status dm_enhancer_write_arrays(dm_h5 *file, const dm_enhancer *enhancer, dm_error *error);
+dm_status dm_enhancer_read(dm_h5 *file, const json_t *header, dm_enhancer *enhancer,
+                           dm_arena *arena, dm_error *error);
+
+/* `path` is the folder with v0.3_lower and v0.3_upper; for another version, add its name, as in
+ * keras/v0.2. */
+dm_status dm_enhancer_load_opencap(const char *path, dm_enhancer *enhancer, dm_arena *arena,
+                                   dm_error *error);
+
+#endif

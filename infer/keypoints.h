@@ -1,0 +1,17 @@
+/* Taking the keypoints that a network needs from a pose estimator's trial. */
+#ifndef DM_INFER_KEYPOINTS_H
+#define DM_INFER_KEYPOINTS_H
+
+#include "core/base/trial.h"
+
+/* A trial of just the `wanted` points, on the same times. Neck and midHip are derived from the
+ * shoulders and hips wherever the trial lacks them. Adds to `absent` those that are never seen. */
+dm_status dm_keypoints_select(const dm_trial *trial, const dm_names *wanted, dm_trial *selected,
+                              dm_names *absent, dm_arena *arena, dm_error *error);
+
+/* Fails if the legs are so far from what `height` implies that the units must be wrong, and warns
+ * if the height or the up axis looks wrong. `trial` has been turned to Y up. */
+dm_status dm_keypoints_check(const dm_trial *trial, double height, dm_names *warnings,
+                             dm_arena *arena, dm_error *error);
+
+#endif

@@ -1,0 +1,101 @@
+#include "synth/recipe.h"
+
+#include <math.h>
+
+#include "core/base/number.h"
+
+dm_recipe dm_recipe_default(void) {
+    return (dm_recipe){.rate = 60,
+                       .lowpass = NAN,
+                       .window = 1,
+                       .overlap = 0.5,
+                       .scales = {0.9, 0.95, 1, 1.05, 1.1},
+                       .scale_count = 5,
+                       .vertical_rotations = 6,
+                       .free_rotations = 2,
+                       .noise = 0.018};
+}
+
+dm_status dm_recipe_check(const dm_recipe *recipe, dm_error *error) {
+    enum { MOST_ROTATIONS = 1000, MOST_FRAMES = 3600 };
+    double frames = round(recipe->window * recipe->rate);
+    if (!(recipe->rate >= 1 && recipe->rate <= 2000))
+        return DM_BAD_ARGUMENT(error, "a rate of %g Hz is out of range; choose 1 to 2000",
+                               recipe->rate);
+    if (!(frames >= 1 && frames <= MOST_FRAMES))
+        return DM_BAD_ARGUMENT(error, "a window of %g s has %g frames; choose one with 1 to %d",
+                               recipe->window, frames, MOST_FRAMES);
+    if (!(recipe->overlap >= 0 && recipe->overlap < 1))
+        return DM_BAD_ARGUMENT(error,
+                               "an overlap of %g is out of range; choose a share from 0 to under 1",
+                               recipe->overlap);
+    if (recipe->lowpass < 0 || recipe->lowpass > recipe->rate / 2)
+        return DM_BAD_ARGUMENT(error, "a low-pass at %g Hz does not suit %g Hz; choose 0 to %g",
+                               recipe->lowpass, recipe->rate, recipe->rate / 2);
+    if (!(recipe->noise >= 0 && recipe->noise <= 1 && recipe->bias >= 0 && recipe->bias <= 1))
+        return DM_BAD_ARGUMENT(error, "noise or bias is out of range; choose 0 to 1000 mm");
+    if (dm_min(recipe->vertical_rotations, recipe->free_rotations) < 0 ||
+        dm_max(recipe->vertical_rotations, recipe->free_rotations) > MOST_ROTATIONS)
+        return DM_BAD_ARGUMENT(error, "a number of rotations is out of range; choose 0 to %d",
+                               MOST_ROTATIONS);
+    if (recipe->scale_count < 1 || recipe->scale_count > DM_MOST_SCALES)
+        return DM_BAD_ARGUMENT(error, "there are %d scales; give 1 to %d", recipe->scale_count,
+                               DM_MOST_SCALES);
+    for (int i = 0; i < recipe->scale_count; i++)
+        if (!(recipe->scales[i] >= 0.25 && recipe->scales[i] <= 2))
+            return DM_BAD_ARGUMENT(error,
+                                   "a scale of %g is out of range; give factors from 0.25 to 2",
+                                   recipe->scales[i]);
+    return DM_OK;
+}
+
+int dm_recipe_frames(const dm_recipe *recipe) {
+    return (int)lround(recipe->window * recipe->rate);
+}
+
+double dm_recipe_cutoff(const dm_recipe *recipe) {
+    return isnan(recipe->lowpass) ? recipe->rate / 3 : recipe->lowpass;
+}
+
+int dm_recipe_rotations(const dm_recipe *recipe) {
+    return dm_max(recipe->vertical_rotations + recipe->free_rotations, 1);
+}
+
+int dm_recipe_copies(const dm_recipe *recipe) {
+    return recipe->scale_count * dm_recipe_rotations(recipe);
+}
+
+json_t *dm_recipe_to_json(const dm_recipe *recipe) {
+    json_t *scales = json_array();
+    for (int i = 0; i < recipe->scale_count; i++)
+        json_array_append_new(scales, json_real(recipe->scales[i]));
+    return json_pack("{sf sf sf sf so si si sf sf sb sI}", "rate_hz", recipe->rate, "lowpass_hz",
+                     dm_recipe_cutoff(recipe), "window_s", recipe->window, "overlap",
+                     recipe->overlap, "scales", scales, "vertical_rotations",
+                     recipe->vertical_rotations, "free_rotations", recipe->free_rotations,
+                     "noise_m", recipe->noise, "bias_m", recipe->bias, "clean", recipe->clean,
+                     "seed", (json_int_t)recipe->seed);
+}
+
+dm_status dm_recipe_from_json(const json_t *json, const char *path, dm_recipe *recipe,
+                              dm_error *error) {
+    json_t *scales;
+    json_int_t seed;
+    int clean;
+    *recipe = (dm_recipe){0};
+    DM_TRY(dm_json_unpack(json, path, error, "{sF sF sF sF so si si sF sF sb sI}", "rate_hz",
+                          &recipe->rate, "lowpass_hz", &recipe->lowpass, "window_s",
+                          &recipe->window, "overlap", &recipe->overlap, "scales", &scales,
+                          "vertical_rotations", &recipe->vertical_rotations, "free_rotations",
+                          &recipe->free_rotations, "noise_m", &recipe->noise, "bias_m",
+                          &recipe->bias, "clean", &clean, "seed", &seed));
+    recipe->clean = clean;
+    recipe->seed = (uint64_t)seed;
+    recipe->scale_count = (int)json_array_size(scales);
+    for (int i = 0; i < dm_min(recipe->scale_count, DM_MOST_SCALES); i++)
+        recipe->scales[i] = json_number_value(json_array_get(scales, (size_t)i));
+    if (dm_recipe_check(recipe, error) != DM_OK)
+        return DM_BAD_INPUT(error, "%s: its recipe is damaged (%s); make the shards again", path,
+                            error->message);
+    return DM_OK;
+}

@@ -1,0 +1,156 @@
+#include "synth/shards.h"
+
+#include "core/base/number.h"
+#include "core/base/os.h"
+#include "formats/storage/hdf5.h"
+
+static const char INDEX_FORMAT[] = "densemark-shards", SHARD_FORMAT[] = "densemark-shard";
+enum { VERSION = 1 };
+
+/* What both the index and each shard say of the data, so that a shard stands alone. */
+static dm_status describe(const dm_shard_set *set, const char *format, json_t **json,
+                          dm_arena *arena, dm_error *error) {
+    dm_names keypoints = {0}, markers = {0};
+    DM_TRY(dm_builtin_marker_names(0, DM_KEYPOINT_COUNT, &keypoints, arena, error));
+    DM_TRY(dm_builtin_marker_names(DM_KEYPOINT_COUNT, DM_ANATOMICAL_COUNT, &markers, arena, error));
+    return dm_json_keep(
+        json_pack("{ss si ss si so so so so}", "format", format, "version", VERSION, "units",
+                  "metres, kilograms; Y up", "frames", dm_recipe_frames(&set->recipe), "recipe",
+                  dm_recipe_to_json(&set->recipe), "keypoints", dm_json_names(&keypoints),
+                  "markers", dm_json_names(&markers), "subjects", dm_json_names(&set->subjects)),
+        json, arena, error);
+}
+
+long dm_shard_set_windows(const dm_shard_set *set, dm_split split, bool with_arms) {
+    long windows = 0;
+    for (int i = 0; i < set->count; i++)
+        if (set->shards[i].split == split)
+            windows += with_arms ? set->shards[i].arm_windows : set->shards[i].windows;
+    return windows;
+}
+
+dm_status dm_shard_set_index(const dm_shard_set *set, json_t **index, dm_arena *arena,
+                             dm_error *error) {
+    DM_TRY(describe(set, INDEX_FORMAT, index, arena, error));
+    DM_TRY(dm_json_set(*index, "windows", json_object(), error));
+    DM_TRY(dm_json_set(*index, "shards", json_array(), error));
+    for (int split = 0; split < DM_SPLIT_COUNT; split++)
+        DM_TRY(dm_json_set(json_object_get(*index, "windows"), dm_split_name((dm_split)split),
+                           json_integer(dm_shard_set_windows(set, (dm_split)split, false)), error));
+    for (const dm_shard *shard = set->shards; shard < set->shards + set->count; shard++)
+        DM_TRY(dm_json_append(json_object_get(*index, "shards"),
+                              json_pack("{ss ss si si}", "file", shard->file, "split",
+                                        dm_split_name(shard->split), "windows", shard->windows,
+                                        "arm_windows", shard->arm_windows),
+                              error));
+    return DM_OK;
+}
+
+static dm_status read_entry(const json_t *entry, const char *path, dm_shard *shard,
+                            dm_error *error) {
+    enum { MOST_WINDOWS = 1 << 24 };
+    const char *split;
+    DM_TRY(dm_json_unpack(entry, path, error, "{ss ss si si}", "file", &shard->file, "split",
+                          &split, "windows", &shard->windows, "arm_windows", &shard->arm_windows));
+    shard->split = dm_split_parse(split);
+    if (shard->split == DM_NO_SPLIT || shard->windows < 1 || shard->windows > MOST_WINDOWS ||
+        shard->arm_windows < 0 || shard->arm_windows > shard->windows)
+        return DM_BAD_INPUT(error, "%s: the entry of %s is damaged; make the shards again", path,
+                            shard->file);
+    return DM_OK;
+}
+
+dm_status dm_shard_set_open(const char *folder, dm_shard_set *set, dm_arena *arena,
+                            dm_error *error) {
+    dm_path path = dm_path_join(folder, DM_SHARD_INDEX);
+    if (!dm_is_file(path.text))
+        return DM_BAD_INPUT(error,
+                            "%s: there is no %s here, so these are not shards; make them with "
+                            "`densemark synth`",
+                            folder, DM_SHARD_INDEX);
+    json_t *recipe, *shards, *subjects, *expected;
+    *set = (dm_shard_set){.folder = folder};
+    DM_TRY(dm_json_read(path.text, &set->index, arena, error));
+    DM_TRY(dm_json_check_format(set->index, path.text, INDEX_FORMAT, VERSION, error));
+    DM_TRY(dm_json_unpack(set->index, path.text, error, "{so so so}", "recipe", &recipe, "shards",
+                          &shards, "subjects", &subjects));
+    DM_TRY(dm_recipe_from_json(recipe, path.text, &set->recipe, error));
+    DM_TRY(dm_json_to_names(subjects, path.text, &set->subjects, arena, error));
+    DM_TRY(describe(set, INDEX_FORMAT, &expected, arena, error));
+    if (!json_equal(json_object_get(expected, "keypoints"),
+                    json_object_get(set->index, "keypoints")) ||
+        !json_equal(json_object_get(expected, "markers"), json_object_get(set->index, "markers")))
+        return DM_BAD_INPUT(
+            error, "%s: its keypoints or markers are not the built-in ones; make the shards again",
+            path.text);
+    set->count = (int)json_array_size(shards);
+    DM_ALLOC(set->shards, set->count, arena, error);
+    for (int i = 0; i < set->count; i++)
+        DM_TRY(read_entry(json_array_get(shards, (size_t)i), path.text, &set->shards[i], error));
+    return DM_OK;
+}
+
+static dm_shape points_shape(const dm_shard_set *set, const dm_shard *shard, size_t points) {
+    return (dm_shape){4,
+                      {(size_t)shard->windows, (size_t)dm_recipe_frames(&set->recipe), points, 3}};
+}
+
+dm_status dm_shard_write(const dm_shard_set *set, const dm_shard *shard,
+                         const dm_shard_contents *contents, dm_error *error) {
+    DM_SCRATCH(scratch);
+    dm_h5 *file;
+    json_t *header;
+    dm_shape list = {1, {(size_t)shard->windows}};
+    DM_TRY(dm_h5_create(dm_path_join(set->folder, shard->file).text, &file, &scratch, error));
+    DM_TRY(describe(set, SHARD_FORMAT, &header, &scratch, error));
+    DM_TRY(dm_json_set(header, "split", json_string(dm_split_name(shard->split)), error));
+    DM_TRY(dm_h5_write_header(file, header, error));
+    DM_TRY(dm_h5_write_chunks(file, "keypoints", points_shape(set, shard, DM_KEYPOINT_COUNT),
+                              DM_CHUNK_WINDOWS, contents->keypoints, error));
+    DM_TRY(dm_h5_write_chunks(file, "markers", points_shape(set, shard, DM_ANATOMICAL_COUNT),
+                              DM_CHUNK_WINDOWS, contents->markers, error));
+    DM_TRY(dm_h5_write(file, "height", DM_H5_FLOAT, list, contents->heights, error));
+    DM_TRY(dm_h5_write(file, "mass", DM_H5_FLOAT, list, contents->masses, error));
+    DM_TRY(dm_h5_write(file, "subject", DM_H5_INT, list, contents->subjects, error));
+    return dm_h5_save(file, error);
+}
+
+static dm_status read_points(dm_h5 *file, const char *name, dm_shape shape, int chunk,
+                             float *values, dm_error *error) {
+    DM_SCRATCH(scratch);
+    size_t count = DM_CHUNK_WINDOWS * shape.sizes[1] * shape.sizes[2] * shape.sizes[3];
+    dm_chunk stored;
+    float *spare;
+    DM_TRY(dm_h5_read_chunk(file, name, shape, (size_t)chunk * DM_CHUNK_WINDOWS, &stored, &scratch,
+                            error));
+    DM_ALLOC(spare, count, &scratch, error);
+    if (!dm_chunk_decode(&stored, values, count, spare))
+        return DM_BAD_INPUT(error, "%s: \"%s\" is damaged from window %d on; make the shards again",
+                            file->path, name, chunk * DM_CHUNK_WINDOWS);
+    return DM_OK;
+}
+
+dm_status dm_shard_read_chunk(const dm_shard_set *set, const dm_shard *shard, int chunk,
+                              const dm_pair *frames, dm_pair *windows, int *count,
+                              dm_error *error) {
+    DM_SCRATCH(scratch);
+    dm_h5 *file;
+    float *heights, *masses;
+    dm_shape list = {1, {(size_t)shard->windows}};
+    int first = chunk * DM_CHUNK_WINDOWS, length = dm_recipe_frames(&set->recipe);
+    DM_ALLOC(heights, shard->windows, &scratch, error);
+    DM_ALLOC(masses, shard->windows, &scratch, error);
+    DM_TRY(dm_h5_open(dm_path_join(set->folder, shard->file).text, &file, &scratch, error));
+    DM_TRY(dm_h5_read(file, "height", DM_H5_FLOAT, list, heights, error));
+    DM_TRY(dm_h5_read(file, "mass", DM_H5_FLOAT, list, masses, error));
+    DM_TRY(read_points(file, "keypoints", points_shape(set, shard, DM_KEYPOINT_COUNT), chunk,
+                       frames->keypoints, error));
+    DM_TRY(read_points(file, "markers", points_shape(set, shard, DM_ANATOMICAL_COUNT), chunk,
+                       frames->markers, error));
+    *count = dm_min(DM_CHUNK_WINDOWS, shard->windows - first);
+    for (int i = 0; i < *count; i++) {
+        windows[i] = dm_pair_slice(frames, i * length, length);
+        windows[i].person = (dm_person){heights[first + i], masses[first + i]};
+    }
+    return DM_OK;
+}

@@ -1,0 +1,53 @@
+/* One step of training: weighted mean squared error, gradient clipping, and Adam.
+ *
+ * The batch is divided among lanes, one for each thread. A lane prepares its sequences and runs
+ * them forwards and backwards alone, into a gradient of its own. Only the sum of those, the update
+ * and the packing of the new weights wait for each other. */
+#ifndef DM_TRAIN_OPTIMISER_H
+#define DM_TRAIN_OPTIMISER_H
+
+#include "core/nn/pass.h"
+
+/* Where a sequence's first step goes; each later step lies a stride further. */
+typedef struct {
+    float *inputs, *targets;
+    size_t input_stride, target_stride;
+} dm_batch_slot;
+
+typedef struct {
+    int sequences;
+    void (*fill)(const void *context, int lane, int sequence,
+                 dm_batch_slot slot); /* called on many threads */
+    const void *context;
+} dm_batch;
+
+typedef struct {
+    dm_pass pass;
+    float *targets, *gradient;
+    double loss;
+} dm_lane;
+
+typedef struct {
+    dm_network *network;
+    dm_packed_network packed;
+    const float *output_weights; /* [outputs] */
+    int frames, lane_count;
+    dm_lane *lanes;         /* after a step, the first holds the whole gradient, before clipping */
+    float *mean, *variance; /* [parameter_count], Adam's moments */
+    double *squares;        /* of the gradient, for each block of parameters */
+    long steps;
+} dm_optimiser;
+
+dm_status dm_optimiser_create(dm_optimiser *optimiser, dm_network *network,
+                              const dm_kernels *kernels, const float *output_weights, int frames,
+                              int most_sequences, dm_arena *arena, dm_error *error);
+
+typedef struct {
+    double loss, gradient_norm;
+} dm_step_result;
+
+/* The gradient is shortened to `clip` if it is longer. One that is not finite changes nothing. */
+dm_step_result dm_optimiser_step(dm_optimiser *optimiser, const dm_batch *batch,
+                                 double learning_rate, double clip);
+
+#endif

@@ -1,0 +1,34 @@
+/* What decides a training's result. A checkpoint and the enhancer both record it. */
+#ifndef DM_TRAIN_SETTINGS_H
+#define DM_TRAIN_SETTINGS_H
+
+#include <stdint.h>
+
+#include "formats/text/json.h"
+
+typedef struct {
+    const char *architecture; /* "lstm" or "linear" */
+    int layers;               /* zero for the paper's: four for the body, five for the arms */
+    int units, batch;
+    int epochs;   /* the most; the schedule spans them */
+    int patience; /* epochs without a better validation loss before it stops; zero never stops */
+    double learning_rate; /* at the schedule's peak */
+    double clip;          /* the longest gradient */
+    uint64_t seed;
+} dm_train_settings;
+
+dm_train_settings dm_train_settings_default(void);
+dm_status dm_train_settings_check(const dm_train_settings *settings, dm_error *error);
+
+/* The layers of the standard part `which`; zero if it is linear. */
+int dm_train_settings_layers(const dm_train_settings *settings, int which);
+
+/* The learning rate once `progress`, from 0 to 1, of all epochs is done: a short linear warm-up,
+ * then half a cosine. */
+double dm_train_learning_rate(const dm_train_settings *settings, double progress);
+
+json_t *dm_train_settings_to_json(const dm_train_settings *settings);
+dm_status dm_train_settings_from_json(const json_t *json, const char *path,
+                                      dm_train_settings *settings, dm_error *error);
+
+#endif

@@ -1,0 +1,273 @@
+#include "train/train.h"
+
+#include <string.h>
+
+#include "core/base/number.h"
+#include "core/base/os.h"
+#include "train/checkpoint.h"
+#include "train/log.h"
+#include "train/task.h"
+
+typedef struct {
+    const dm_train_options *options;
+    const char *output;
+    dm_shard_set set;
+    dm_checkpoint state;
+    double started,
+        saved; /* clock times: when the part would have begun, and the last checkpoint */
+    dm_arena *arena;
+} run;
+
+/* The part in training: its own weights move on, while the enhancer's stay the best so far. */
+typedef struct {
+    dm_task task;
+    dm_enhancer working;
+    dm_part *best;
+    dm_optimiser optimiser;
+} part_run;
+
+static dm_status save_checkpoint(run *r, const part_run *p, dm_error *error) {
+    r->state.position.seconds = dm_seconds() - r->started;
+    r->state.position.steps = p->optimiser.steps;
+    r->state.weights = p->task.part->network.parameters;
+    r->state.mean = p->optimiser.mean;
+    r->state.variance = p->optimiser.variance;
+    DM_TRY(dm_checkpoint_write(dm_checkpoint_path(r->output).text, &r->state, error));
+    r->saved = dm_seconds();
+    return DM_OK;
+}
+
+static void copy_weights(const dm_network *network, const float *from, float *to) {
+    memcpy(to, from, network->parameter_count * sizeof *to);
+}
+
+static dm_status take_step(run *r, part_run *p, dm_error *error) {
+    const dm_train_settings *settings = &r->options->settings;
+    dm_position *at = &r->state.position;
+    dm_batch batch = dm_task_batch(&p->task, at->window, settings->batch);
+    at->window += batch.sequences;
+    at->windows += batch.sequences;
+    double epochs_done = at->epoch + (double)at->windows / (double)p->task.training.windows;
+    dm_step_result step = dm_optimiser_step(
+        &p->optimiser, &batch, dm_train_learning_rate(settings, epochs_done / settings->epochs),
+        settings->clip);
+    if (!isfinite(step.gradient_norm))
+        return DM_BAD_INPUT(
+            error,
+            "%s: the %s's gradient is not finite in step %ld; remove %s.checkpoint, and train "
+            "with a lower --learning-rate",
+            r->set.folder, p->best->name, p->optimiser.steps + 1, r->output);
+    at->loss_sum += step.loss * batch.sequences;
+    char detail[64];
+    dm_print(detail, sizeof detail, "epoch %d/%d, loss %.3g", at->epoch + 1, settings->epochs,
+             step.loss);
+    dm_progress_advance(r->options->progress, p->best->name, epochs_done, settings->epochs, detail);
+    return dm_seconds() - r->saved < r->options->checkpoint_seconds ? DM_OK
+                                                                    : save_checkpoint(r, p, error);
+}
+
+static dm_status finish_epoch(run *r, part_run *p, dm_error *error) {
+    const dm_train_settings *settings = &r->options->settings;
+    dm_position *at = &r->state.position;
+    dm_log_row row = {.network = p->best->name,
+                      .epoch = at->epoch + 1,
+                      .steps = p->optimiser.steps,
+                      .learning_rate =
+                          dm_train_learning_rate(settings, (at->epoch + 1.0) / settings->epochs),
+                      .training_loss = at->loss_sum / (double)at->windows};
+    DM_TRY(dm_task_validate(&p->task, &row.validation, error));
+    row.seconds = dm_seconds() - r->started;
+    row.kept =
+        !(row.validation.loss >= at->best_loss); /* with no validation windows, the last is kept */
+    if (row.kept)
+        copy_weights(&p->best->network, p->task.part->network.parameters,
+                     p->best->network.parameters);
+    *at = (dm_position){.epoch = at->epoch + 1,
+                        .stale_epochs = row.kept ? 0 : at->stale_epochs + 1,
+                        .best_loss = fmin(at->best_loss, row.validation.loss)};
+    DM_TRY(dm_log_add(r->state.log, &row, r->output, r->options->progress, error));
+    return save_checkpoint(r, p, error);
+}
+
+static dm_status run_epochs(run *r, part_run *p, dm_error *error) {
+    const dm_train_settings *settings = &r->options->settings;
+    dm_position *at = &r->state.position;
+    dm_loader *loader = &p->task.training;
+    while (at->epoch < settings->epochs &&
+           (settings->patience == 0 || at->stale_epochs < settings->patience)) {
+        for (; at->pool < loader->pool_count; at->pool++, at->window = 0) {
+            DM_TRY(dm_loader_load(loader, at->epoch, at->pool, error));
+            while (at->window < loader->pool_size)
+                DM_TRY(take_step(r, p, error));
+        }
+        DM_TRY(finish_epoch(r, p, error));
+    }
+    return DM_OK;
+}
+
+static dm_status train_lstm(run *r, int which, bool resumed, dm_error *error) {
+    DM_SCRATCH(scratch);
+    const dm_train_settings *settings = &r->options->settings;
+    part_run p = {.working = r->state.enhancer, .best = &r->state.enhancer.parts[which]};
+    DM_ALLOC(p.working.parts, which + 1, &scratch, error);
+    dm_part *part = &p.working.parts[which];
+    *part = *p.best; /* they share the standardisation */
+    DM_TRY(dm_network_create(&part->network, p.best->network.shape, &scratch, error));
+    DM_TRY(dm_task_create(&p.task, &p.working, which, &r->set, r->options->kernels, settings->seed,
+                          &scratch, error));
+    if (resumed) {
+        copy_weights(&part->network, r->state.weights, part->network.parameters);
+    } else {
+        dm_network_randomise(&part->network, dm_random_named(p.task.training.random, "weights"));
+        DM_TRY(dm_task_standardise(&p.task, error));
+        r->state.position = (dm_position){.best_loss = INFINITY};
+    }
+    DM_TRY(dm_optimiser_create(&p.optimiser, &part->network, r->options->kernels,
+                               p.task.output_weights, p.task.training.frames, settings->batch,
+                               &scratch, error));
+    if (resumed) {
+        copy_weights(&part->network, r->state.mean, p.optimiser.mean);
+        copy_weights(&part->network, r->state.variance, p.optimiser.variance);
+        p.optimiser.steps = r->state.position.steps;
+    }
+    r->started = dm_seconds() - r->state.position.seconds;
+    DM_TRY(save_checkpoint(r, &p, error));
+    return run_epochs(r, &p, error);
+}
+
+static dm_status train_linear(run *r, int which, dm_error *error) {
+    DM_SCRATCH(scratch);
+    dm_task task;
+    double started = dm_seconds();
+    DM_TRY(dm_task_create(&task, &r->state.enhancer, which, &r->set, r->options->kernels,
+                          r->options->settings.seed, &scratch, error));
+    dm_log_row row = {.network = task.part->name,
+                      .epoch = 1,
+                      .learning_rate = NAN,
+                      .training_loss = NAN,
+                      .kept = true};
+    DM_TRY(dm_task_standardise(&task, error));
+    DM_TRY(dm_task_solve_linear(&task, error));
+    DM_TRY(dm_task_validate(&task, &row.validation, error));
+    row.seconds = dm_seconds() - started;
+    return dm_log_add(r->state.log, &row, r->output, r->options->progress, error);
+}
+
+/* Passed through text, so that its numbers compare equal with those read from a checkpoint. */
+static dm_status describe_origin(const run *r, json_t **origin, dm_error *error) {
+    const json_t *index = r->set.index;
+    const char *text;
+    DM_TRY(dm_json_keep(json_pack("{ss so s{sO sO? sO? sO?}}", "densemark", DM_VERSION, "settings",
+                                  dm_train_settings_to_json(&r->options->settings), "shards",
+                                  "recipe", json_object_get(index, "recipe"), "windows",
+                                  json_object_get(index, "windows"), "datasets",
+                                  json_object_get(index, "datasets"), "subjects",
+                                  json_object_get(index, "subjects")),
+                        origin, r->arena, error));
+    DM_TRY(dm_json_text(*origin, &text, r->arena, error));
+    return dm_json_parse(text, r->output, origin, r->arena, error);
+}
+
+static dm_status resume(run *r, const char *path, const json_t *origin, dm_error *error) {
+    const char *key;
+    json_t *value;
+    DM_TRY(dm_checkpoint_read(path, &r->state, r->arena, error));
+    const json_t *earlier = r->state.enhancer.origin;
+    json_object_foreach(json_object_get(origin, "settings"), key, value) {
+        if (!json_equal(value, json_object_get(json_object_get(earlier, "settings"), key)))
+            return DM_BAD_INPUT(
+                error,
+                "%s: that run had another --%s; leave the option out, or remove the "
+                "checkpoint to start afresh",
+                path, key);
+    }
+    if (!json_equal(json_object_get(origin, "shards"), json_object_get(earlier, "shards")))
+        return DM_BAD_INPUT(
+            error,
+            "%s: that run had other shards than %s; name those, or remove the checkpoint to "
+            "start afresh",
+            path, r->set.folder);
+    if (r->state.enhancer.part_count > DM_STANDARD_PARTS)
+        return DM_BAD_INPUT(error, "%s: it holds too many networks; remove it and train again",
+                            path);
+    char line[128];
+    dm_print(line, sizeof line, "resuming the %s network after step %ld",
+             r->state.enhancer.parts[r->state.enhancer.part_count - 1].name,
+             r->state.position.steps);
+    dm_progress_note(r->options->progress, line);
+    return DM_OK;
+}
+
+static dm_status begin(run *r, dm_error *error) {
+    dm_path checkpoint = dm_checkpoint_path(r->output);
+    json_t *origin;
+    DM_TRY(describe_origin(r, &origin, error));
+    if (dm_is_file(checkpoint.text) && r->options->resume)
+        return resume(r, checkpoint.text, origin, error);
+    if (dm_is_file(checkpoint.text))
+        return DM_BAD_INPUT(
+            error,
+            "%s: an unfinished training left this; pass --resume to go on with it, or remove it",
+            checkpoint.text);
+    if (r->options->resume)
+        dm_progress_note(r->options->progress,
+                         "there is no checkpoint to resume, so training starts afresh");
+    r->state.enhancer = (dm_enhancer){.name = r->output,
+                                      .rate = r->set.recipe.rate,
+                                      .window = dm_recipe_frames(&r->set.recipe),
+                                      .origin = origin};
+    DM_TRY(dm_names_split(&r->state.enhancer.reference, "RHip LHip", r->arena, error));
+    return dm_json_keep(json_array(), &r->state.log, r->arena, error);
+}
+
+static dm_status check_shards(const run *r, int *parts, dm_error *error) {
+    const dm_shard_set *set = &r->set;
+    const dm_progress *progress = r->options->progress;
+    if (dm_shard_set_windows(set, DM_TRAIN, false) == 0)
+        return DM_BAD_INPUT(error, "%s: there are no training windows; curate more subjects",
+                            set->folder);
+    for (int i = -1; i < set->count; i++) {
+        dm_path file = dm_path_join(set->folder, i < 0 ? DM_SHARD_INDEX : set->shards[i].file);
+        DM_TRY(dm_file_check(file.text, error));
+        DM_TRY(
+            dm_file_check_not_input(r->output, &(dm_names){(const char *[]){file.text}, 1}, error));
+    }
+    *parts = dm_shard_set_windows(set, DM_TRAIN, true) > 0 ? DM_STANDARD_PARTS : 1;
+    if (*parts == 1)
+        dm_progress_note(
+            progress, "warning: no training window has arms, so the enhancer gets no arm network");
+    if (dm_shard_set_windows(set, DM_VALIDATION, *parts > 1) == 0)
+        dm_progress_note(
+            progress,
+            "warning: a network with no validation windows runs every epoch and keeps the last");
+    return dm_file_check_writable(r->output, error);
+}
+
+dm_status dm_train(const char *shards, const char *enhancer, const dm_train_options *options,
+                   json_t **summary, dm_arena *arena, dm_error *error) {
+    run r = {.options = options, .output = enhancer, .arena = arena};
+    int parts;
+    DM_TRY(dm_train_settings_check(&options->settings, error));
+    DM_TRY(dm_shard_set_open(shards, &r.set, arena, error));
+    DM_TRY(check_shards(&r, &parts, error));
+    DM_TRY(begin(&r, error));
+    for (int which = dm_max(r.state.enhancer.part_count - 1, 0); which < parts; which++) {
+        int layers = dm_train_settings_layers(&options->settings, which);
+        bool resumed = which < r.state.enhancer.part_count;
+        if (!resumed)
+            DM_TRY(dm_enhancer_add_standard_part(&r.state.enhancer, which, layers,
+                                                 layers ? options->settings.units : 0, arena,
+                                                 error));
+        DM_TRY(layers > 0 ? train_lstm(&r, which, resumed, error) : train_linear(&r, which, error));
+    }
+    json_t *origin = r.state.enhancer.origin;
+    DM_TRY(dm_json_set(origin, "validation_rmse_mm", dm_log_kept_errors(r.state.log), error));
+    DM_TRY(dm_enhancer_save(enhancer, &r.state.enhancer, error));
+    dm_remove(dm_checkpoint_path(enhancer).text);
+    return dm_json_keep(json_pack("{so ss sO sO sO}", "enhancer", dm_json_string(enhancer),
+                                  "kernels", options->kernels->name, "settings",
+                                  json_object_get(origin, "settings"), "validation_rmse_mm",
+                                  json_object_get(origin, "validation_rmse_mm"), "log",
+                                  r.state.log),
+                        summary, arena, error);
+}
