@@ -10,14 +10,14 @@ static dm_status run(cli_call *call, dm_error *error) {
     dm_train_settings *settings = &training.settings;
     const char *kernels = NULL;
     const cli_option options[] = {
-        {"--arch", "A", CLI_TEXT, &settings->architecture, "lstm or linear (lstm)"},
+        {"--arch", "A", CLI_TEXT, &settings->architecture, "lstm, lstm-residual or linear (lstm)"},
         {"--layers", "N", CLI_COUNT, &settings->layers,
          "LSTM layers (4 for the body, 5 for the arms)"},
         {"--units", "N", CLI_COUNT, &settings->units, "units in each layer (128)"},
-        {"--epochs", "N", CLI_COUNT, &settings->epochs, "the most passes over the shards (10)"},
+        {"--epochs", "N", CLI_COUNT, &settings->epochs, "the most passes over the shards (8)"},
         {"--batch", "N", CLI_COUNT, &settings->batch, "windows in a step (64)"},
         {"--learning-rate", "R", CLI_POSITIVE, &settings->learning_rate,
-         "at the peak of the schedule (0.004)"},
+         "at the peak of the schedule (0.002)"},
         {"--clip", "NORM", CLI_POSITIVE, &settings->clip, "the longest gradient (0.05)"},
         {"--patience", "N", CLI_WHOLE, &settings->patience,
          "stop after N epochs without gain; 0 never stops (3)"},

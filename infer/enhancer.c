@@ -9,9 +9,10 @@ extern const dm_resource dm_enhancer_files[];
 static const char FORMAT[] = "densemark-enhancer";
 enum { VERSION = 1 };
 
-static dm_status create_part(dm_part *part, int layers, int units, dm_arena *arena,
+static dm_status create_part(dm_part *part, dm_network_shape shape, dm_arena *arena,
                              dm_error *error) {
-    dm_network_shape shape = {3 * part->inputs.count + 2, 3 * part->outputs.count, layers, units};
+    shape.inputs = 3 * part->inputs.count + 2;
+    shape.outputs = 3 * part->outputs.count;
     DM_TRY(dm_network_create(&part->network, shape, arena, error));
     DM_ALLOC(part->mean, shape.inputs, arena, error);
     DM_ALLOC(part->deviation, shape.inputs, arena, error);
@@ -20,7 +21,7 @@ static dm_status create_part(dm_part *part, int layers, int units, dm_arena *are
     return DM_OK;
 }
 
-dm_status dm_enhancer_add_standard_part(dm_enhancer *enhancer, int which, int layers, int units,
+dm_status dm_enhancer_add_standard_part(dm_enhancer *enhancer, int which, dm_network_shape shape,
                                         dm_arena *arena, dm_error *error) {
     static const struct {
         const char *name, *inputs;
@@ -36,7 +37,7 @@ dm_status dm_enhancer_add_standard_part(dm_enhancer *enhancer, int which, int la
     DM_TRY(dm_names_split(&part.inputs, PARTS[which].inputs, arena, error));
     DM_TRY(dm_builtin_marker_names(PARTS[which].first_marker, PARTS[which].markers, &part.outputs,
                                    arena, error));
-    DM_TRY(create_part(&part, layers, units, arena, error));
+    DM_TRY(create_part(&part, shape, arena, error));
     DM_GROW(enhancer->parts, enhancer->part_count + 1, arena, error);
     enhancer->parts[enhancer->part_count++] = part;
     return DM_OK;
@@ -55,10 +56,10 @@ dm_status dm_enhancer_describe(const dm_enhancer *enhancer, json_t **header, dm_
         const dm_network_shape *shape = &part->network.shape;
         DM_TRY(dm_json_append(json_object_get(*header, "networks"),
                               json_pack("{ss ss si si sI so so}", "name", part->name,
-                                        "architecture", shape->layers > 0 ? "lstm" : "linear",
-                                        "layers", shape->layers, "units", shape->units,
-                                        "parameters", (json_int_t)part->network.parameter_count,
-                                        "inputs", dm_json_names(&part->inputs), "outputs",
+                                        "architecture", dm_network_architecture(shape), "layers",
+                                        shape->layers, "units", shape->units, "parameters",
+                                        (json_int_t)part->network.parameter_count, "inputs",
+                                        dm_json_names(&part->inputs), "outputs",
                                         dm_json_names(&part->outputs)),
                               error));
     }
@@ -118,15 +119,16 @@ static dm_status read_part(dm_h5 *file, const json_t *entry, dm_part *part, dm_a
                           "inputs", &inputs, "outputs", &outputs));
     DM_TRY(dm_json_to_names(inputs, file->path, &part->inputs, arena, error));
     DM_TRY(dm_json_to_names(outputs, file->path, &part->outputs, arena, error));
-    if (!dm_text_equal(architecture, layers > 0 ? "lstm" : "linear") ||
-        !dm_network_shape_valid(&(dm_network_shape){3 * part->inputs.count + 2,
-                                                    3 * part->outputs.count, layers, units}))
+    dm_network_shape shape = {3 * part->inputs.count + 2, 3 * part->outputs.count, layers, units,
+                              dm_text_ends_nocase(architecture, "-residual")};
+    if (!dm_text_equal(architecture, dm_network_architecture(&shape)) ||
+        !dm_network_shape_valid(&shape))
         return DM_BAD_INPUT(
             error,
             "%s: the network \"%s\" (%s) is damaged or from a later densemark; upgrade, "
             "or train it again",
             file->path, part->name, architecture);
-    DM_TRY(create_part(part, layers, units, arena, error));
+    DM_TRY(create_part(part, shape, arena, error));
     return transfer_part(file, false, part, error);
 }
 

@@ -27,8 +27,9 @@ typedef struct {
     json_t *origin;     /* the settings and sources that made it */
 } dm_enhancer;
 
-/* Adds OpenCap's body or arm part, with zero weights and features that are not yet standardised. */
-dm_status dm_enhancer_add_standard_part(dm_enhancer *enhancer, int which, int layers, int units,
+/* Adds OpenCap's body or arm part, with zero weights and features that are not yet standardised.
+ * The part sets the inputs and outputs of `shape`. */
+dm_status dm_enhancer_add_standard_part(dm_enhancer *enhancer, int which, dm_network_shape shape,
                                         dm_arena *arena, dm_error *error);
 
 #define DM_BUILTIN_ENHANCER "built-in"

@@ -53,7 +53,7 @@ dm_status dm_enhancer_load_opencap(const char *path, dm_enhancer *enhancer, dm_a
     DM_TRY(dm_format(&enhancer->name, arena, error, "OpenCap %s", version));
     DM_TRY(dm_names_add(&enhancer->reference, arena, error, "midHip"));
     for (int which = 0; which < DM_STANDARD_PARTS; which++) {
-        DM_TRY(dm_enhancer_add_standard_part(enhancer, which, 0, 0, arena, error));
+        DM_TRY(dm_enhancer_add_standard_part(enhancer, which, (dm_network_shape){0}, arena, error));
         dm_part *part = &enhancer->parts[which];
         dm_names order = {0};
         DM_TRY(

@@ -45,8 +45,8 @@ static dm_status time_training(const char *shards, const dm_benchmark_options *o
         return DM_BAD_INPUT(error, "%s: there are no training windows; name other shards", shards);
     DM_TRY(dm_names_split(&enhancer.reference, "RHip LHip", &scratch, error));
     DM_TRY(dm_enhancer_add_standard_part(&enhancer, DM_BODY_PART,
-                                         dm_train_settings_layers(&settings, DM_BODY_PART),
-                                         settings.units, &scratch, error));
+                                         dm_train_settings_shape(&settings, DM_BODY_PART), &scratch,
+                                         error));
     dm_network *network = &enhancer.parts->network;
     dm_network_randomise(network, dm_random_seed(0));
     DM_TRY(

@@ -6,18 +6,19 @@ dm_train_settings dm_train_settings_default(void) {
     return (dm_train_settings){.architecture = "lstm",
                                .units = 128,
                                .batch = 64,
-                               .epochs = 10,
+                               .epochs = 8,
                                .patience = 3,
-                               .learning_rate = 4e-3,
+                               .learning_rate = 2e-3,
                                .clip = 0.05};
 }
 
 dm_status dm_train_settings_check(const dm_train_settings *settings, dm_error *error) {
     enum { LARGEST_BATCH = 2048 }; /* a pool's windows */
-    if (!dm_text_equal(settings->architecture, "lstm") &&
-        !dm_text_equal(settings->architecture, "linear"))
-        return DM_BAD_ARGUMENT(error, "there is no architecture \"%s\"; choose lstm or linear",
-                               settings->architecture);
+    dm_network_shape shape = dm_train_settings_shape(settings, DM_BODY_PART);
+    if (!dm_text_equal(settings->architecture, dm_network_architecture(&shape)))
+        return DM_BAD_ARGUMENT(
+            error, "there is no architecture \"%s\"; choose lstm, lstm-residual or linear",
+            settings->architecture);
     if (settings->layers < 0 || settings->layers > DM_MOST_LAYERS || settings->units < 1 ||
         settings->units > DM_MOST_UNITS)
         return DM_BAD_ARGUMENT(
@@ -33,10 +34,14 @@ dm_status dm_train_settings_check(const dm_train_settings *settings, dm_error *e
     return DM_OK;
 }
 
-int dm_train_settings_layers(const dm_train_settings *settings, int which) {
+dm_network_shape dm_train_settings_shape(const dm_train_settings *settings, int which) {
     if (dm_text_equal(settings->architecture, "linear"))
-        return 0;
-    return settings->layers > 0 ? settings->layers : which == DM_BODY_PART ? 4 : 5;
+        return (dm_network_shape){0};
+    return (dm_network_shape){.layers = settings->layers > 0    ? settings->layers
+                                        : which == DM_BODY_PART ? 4
+                                                                : 5,
+                              .units = settings->units,
+                              .residual = dm_text_equal(settings->architecture, "lstm-residual")};
 }
 
 double dm_train_learning_rate(const dm_train_settings *settings, double progress) {

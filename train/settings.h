@@ -4,10 +4,11 @@
 
 #include <stdint.h>
 
+#include "core/nn/network.h"
 #include "formats/text/json.h"
 
 typedef struct {
-    const char *architecture; /* "lstm" or "linear" */
+    const char *architecture; /* as dm_network_architecture names it */
     int layers;               /* zero for the paper's: four for the body, five for the arms */
     int units, batch;
     int epochs;   /* the most; the schedule spans them */
@@ -20,8 +21,8 @@ typedef struct {
 dm_train_settings dm_train_settings_default(void);
 dm_status dm_train_settings_check(const dm_train_settings *settings, dm_error *error);
 
-/* The layers of the standard part `which`; zero if it is linear. */
-int dm_train_settings_layers(const dm_train_settings *settings, int which);
+/* Of the standard part `which`, but for its inputs and outputs. */
+dm_network_shape dm_train_settings_shape(const dm_train_settings *settings, int which);
 
 /* The learning rate once `progress`, from 0 to 1, of all epochs is done: a short linear warm-up,
  * then half a cosine. */

@@ -153,8 +153,13 @@ dm_status dm_task_solve_linear(dm_task *task, dm_error *error) {
             error, "%s: the training windows have no least-squares solution; make the shards again",
             task->training.set->folder);
     dm_solve_cholesky(normal, (int)unknowns, solution, (int)outputs);
-    for (size_t i = 0; i < unknowns * outputs; i++) /* the bias follows the kernel */
-        network->parameters[i] = (float)solution[i];
+    const dm_tensor *matrix =
+        network->shape.residual ? dm_network_shortcut(network) : network->tensors;
+    for (size_t i = 0; i < matrix->count; i++)
+        network->parameters[matrix->offset + i] = (float)solution[i];
+    for (size_t j = 0; j < outputs; j++)
+        network->parameters[dm_network_bias(network, network->shape.layers)->offset + j] =
+            (float)solution[matrix->count + j];
     return DM_OK;
 }
 

@@ -26,8 +26,8 @@ dm_batch dm_task_batch(dm_task *task, int first, int sequences);
 /* Sets the part's means and deviations, and starts its last bias at the mean output. */
 dm_status dm_task_standardise(dm_task *task, dm_error *error);
 
-/* Sets a linear part to the least-squares solution. Each output has its own weights, so weighting
- * the outputs does not change it. */
+/* Sets a linear part, or the shortcut of a residual one, to the least-squares solution. Each output
+ * has its own weights, so weighting the outputs does not change it. */
 dm_status dm_task_solve_linear(dm_task *task, dm_error *error);
 
 typedef struct {

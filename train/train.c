@@ -120,6 +120,8 @@ static dm_status train_lstm(run *r, int which, bool resumed, dm_error *error) {
     } else {
         dm_network_randomise(&part->network, dm_random_named(p.task.training.random, "weights"));
         DM_TRY(dm_task_standardise(&p.task, error));
+        if (part->network.shape.residual)
+            DM_TRY(dm_task_solve_linear(&p.task, error));
         r->state.position = (dm_position){.best_loss = INFINITY};
     }
     DM_TRY(dm_optimiser_create(&p.optimiser, &part->network, r->options->kernels,
@@ -252,13 +254,12 @@ dm_status dm_train(const char *shards, const char *enhancer, const dm_train_opti
     DM_TRY(check_shards(&r, &parts, error));
     DM_TRY(begin(&r, error));
     for (int which = dm_max(r.state.enhancer.part_count - 1, 0); which < parts; which++) {
-        int layers = dm_train_settings_layers(&options->settings, which);
+        dm_network_shape shape = dm_train_settings_shape(&options->settings, which);
         bool resumed = which < r.state.enhancer.part_count;
         if (!resumed)
-            DM_TRY(dm_enhancer_add_standard_part(&r.state.enhancer, which, layers,
-                                                 layers ? options->settings.units : 0, arena,
-                                                 error));
-        DM_TRY(layers > 0 ? train_lstm(&r, which, resumed, error) : train_linear(&r, which, error));
+            DM_TRY(dm_enhancer_add_standard_part(&r.state.enhancer, which, shape, arena, error));
+        DM_TRY(shape.layers > 0 ? train_lstm(&r, which, resumed, error)
+                                : train_linear(&r, which, error));
     }
     json_t *origin = r.state.enhancer.origin;
     DM_TRY(dm_json_set(origin, "validation_rmse_mm", dm_log_kept_errors(r.state.log), error));

@@ -8,6 +8,7 @@
 typedef struct {
     int inputs, outputs;
     int layers, units; /* no layers makes the network linear */
+    bool residual;     /* the inputs also reach the outputs directly, through a "shortcut" matrix */
 } dm_network_shape;
 
 /* Named and laid out as in Keras: "kernel" [inputs][outputs], "recurrent_kernel" and "bias". */
@@ -34,7 +35,9 @@ bool dm_network_shape_valid(const dm_network_shape *shape);
 dm_status dm_network_create(dm_network *network, dm_network_shape shape, dm_arena *arena,
                             dm_error *error);
 
-/* Glorot-uniform weights, and a forget-gate bias of one. */
+/* Starts each LSTM layer open: its gates let the input through at about its own size, and keep
+ * little of the past. An enhancer's output is mostly its present input, and Keras's start, which
+ * passes a sixth of that through each layer, spends its first epochs undoing that. */
 void dm_network_randomise(dm_network *network, dm_random random);
 
 /* A layer's first tensor is its kernel, and its last is its bias. */
@@ -45,6 +48,14 @@ static inline const dm_tensor *dm_network_kernel(const dm_network *network, int 
 static inline const dm_tensor *dm_network_bias(const dm_network *network, int layer) {
     return dm_network_kernel(network, layer) + (layer < network->shape.layers ? 2 : 1);
 }
+
+/* The last tensor of a residual network. */
+static inline const dm_tensor *dm_network_shortcut(const dm_network *network) {
+    return &network->tensors[network->tensor_count - 1];
+}
+
+/* "linear", "lstm" or "lstm-residual". */
+const char *dm_network_architecture(const dm_network_shape *shape);
 
 /* The operations in the matrix products of one frame's forward and backward pass. */
 double dm_network_training_flops(const dm_network *network);

@@ -40,7 +40,7 @@ dm_status dm_packed_network_create(dm_packed_network *packed, const dm_network *
         if (t->rows == 0)
             continue;
         DM_ALLOC(packed->forward[i], dm_packed_size(kernels, t->rows, t->columns), arena, error);
-        if (training && i > 0)
+        if (training && i > 0 && !(network->shape.residual && t == dm_network_shortcut(network)))
             DM_ALLOC(packed->backward[i], dm_packed_size(kernels, t->columns, t->rows), arena,
                      error);
         dm_packed_network_refresh(packed, i);
@@ -126,6 +126,13 @@ static void dense_forward(const dm_pass *pass, int layer, int first, int end) {
                        .bias = network->parameters + dm_network_bias(network, layer)->offset};
     product.c = layer_sums(pass, layer, first, &product.c_stride);
     pass->packed->kernels->gemm(&product);
+    if (layer < network->shape.layers || !network->shape.residual)
+        return;
+    product.depth = network->shape.inputs;
+    product.a = layer_input(pass, 0, first);
+    product.packed_b = pass->packed->forward[network->tensor_count - 1];
+    product.accumulate = true;
+    pass->packed->kernels->gemm(&product);
 }
 
 /* gradient of `tensor` += input' * the rows in `packed_rows` */
@@ -172,6 +179,9 @@ static void dense_backward(const dm_pass *pass, int layer, int first, int end, f
     add_weight_gradient(pass, kernel, layer_input(pass, layer, first), rows, gradient);
     if (layer < network->shape.layers)
         add_weight_gradient(pass, kernel + 1, layer_input(pass, layer + 1, first - 1), rows,
+                            gradient);
+    else if (network->shape.residual)
+        add_weight_gradient(pass, dm_network_shortcut(network), layer_input(pass, 0, first), rows,
                             gradient);
     if (layer > 0)
         propagate(pass, kernel, d_sums, rows, first, false);

@@ -259,12 +259,13 @@ dm_status dm_builtin_marker_names(int first, int count, dm_names *names, dm_aren
 }
 
 double dm_builtin_height(const dm_skeleton *scaled) {
-    /* What each body adds to the unscaled height. The torso's part includes the head. */
+    /* What each body adds to the unscaled height. The torso's part includes the head, and is set so
+     * that the 18 measured heights of Schreiber and Moissenet (2019) are met on average. */
     static const struct {
         const char *body;
         double metres;
     } PARTS[] = {
-        {"calcn", 0.06}, {"tibia", 0.4}, {"femur", 0.41}, {"pelvis", 0.16}, {"torso", 0.65}};
+        {"calcn", 0.06}, {"tibia", 0.4}, {"femur", 0.41}, {"pelvis", 0.16}, {"torso", 0.72}};
     double height = 0;
     for (int i = 0; i < DM_COUNT(PARTS); i++) {
         dm_vec3 right = scaled->bodies[find_on_side(scaled, PARTS[i].body, &RIGHT)].scale;
