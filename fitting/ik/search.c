@@ -9,10 +9,10 @@
 #include "core/base/random.h"
 #include "fitting/ik/ball.h"
 
-/* A limb that fits to within this, in metres, is not in a wrong valley. A whole body that is
- * further off than the second may be. */
-static const double GOOD_LIMB = 0.002, DOUBTFUL_BODY = 0.06;
-enum { LIMB_ATTEMPTS = 4, BODY_ATTEMPTS = 6 };
+/* In metres, RMS. A limb that fits well is in no wrong valley. One that fits fairly gets a few more
+ * attempts, and a poor one many. A poor body starts again. */
+static const double GOOD_LIMB = 0.002, POOR_LIMB = 0.03, POOR_BODY = 0.06;
+enum { FEW_ATTEMPTS = 3, MANY_ATTEMPTS = 12, BODY_ATTEMPTS = 6 };
 
 static int free_rotations(const dm_skeleton *skeleton, int body) {
     int count = 0;
@@ -132,11 +132,11 @@ static double retry_limb(dm_ik_search *search, dm_ik_frame frame, int limb, doub
     dm_ik_solver *solver = &search->solver;
     size_t size = (size_t)solver->skeleton->coordinate_count * sizeof *pose;
     dm_random random = dm_random_seed((uint64_t)limb);
-    for (int attempt = 0; attempt < LIMB_ATTEMPTS; attempt++) {
+    for (int attempt = 0; attempt < MANY_ATTEMPTS; attempt++) {
         double own;
         dm_ik_evaluate(solver, frame, pose);
         double share = limb_cost(solver, frame, limb, &own);
-        if (own < GOOD_LIMB * GOOD_LIMB)
+        if (sqrt(own) < (attempt < FEW_ATTEMPTS ? GOOD_LIMB : POOR_LIMB))
             break;
         memcpy(search->attempt, pose, size);
         scatter(solver, frame, limb, &random, search->attempt);
@@ -180,8 +180,7 @@ double dm_ik_search_pose(dm_ik_search *search, dm_ik_frame frame, double *pose) 
     const double clearly_better = 0.9;
     dm_ik_solver *solver = &search->solver;
     double cost = search_once(search, frame, 0, pose);
-    for (int attempt = 1; attempt < BODY_ATTEMPTS && cost > DOUBTFUL_BODY * DOUBTFUL_BODY;
-         attempt++) {
+    for (int attempt = 1; attempt < BODY_ATTEMPTS && sqrt(cost) > POOR_BODY; attempt++) {
         double reached = search_once(search, frame, attempt, search->best);
         if (reached < clearly_better * cost) {
             memcpy(pose, search->best, (size_t)solver->skeleton->coordinate_count * sizeof *pose);

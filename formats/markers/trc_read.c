@@ -11,6 +11,8 @@ typedef struct {
     int header_line;                      /* the one with the rate, the counts and the unit */
     double stated_frames, stated_markers; /* NaN if absent */
     bool commas_delimit;
+    bool names_confirmed; /* the row of X1, Y1, Z1... has as many markers as there are names */
+    int short_rows, rows_with_strays;
 } trc_reader;
 
 static dm_status read_header_value(trc_reader *reader, const char *key, const char *cell,
@@ -95,6 +97,15 @@ static dm_status read_names(trc_reader *reader, dm_error *error) {
     return DM_OK;
 }
 
+/* True if the cells are a frame, a time, and points that are each whole or wholly empty. */
+static bool has_whole_points(const dm_lines *lines) {
+    bool whole = lines->cell_count % 3 == 2 && *lines->cells[0] && *lines->cells[1];
+    for (int i = 2; whole && i < lines->cell_count; i += 3)
+        whole = !*lines->cells[i] == !*lines->cells[i + 1] &&
+                !*lines->cells[i] == !*lines->cells[i + 2];
+    return whole;
+}
+
 /* Leaves the cells as frame, time and coordinates, or fails if they cannot be told apart. */
 static dm_status align_row(trc_reader *reader, dm_error *error) {
     dm_lines *lines = &reader->lines;
@@ -103,19 +114,27 @@ static dm_status align_row(trc_reader *reader, dm_error *error) {
     dm_lines_trim_cells(lines);
     for (int i = 0; i < lines->cell_count; i++)
         filled += *lines->cells[i] != '\0';
-    if (filled == expected)
+    if (filled == expected && !has_whole_points(lines))
         dm_lines_drop_empty_cells(lines);
     for (; lines->cell_count > 0 && !*lines->cells[0]; lines->cell_count--)
         memmove((void *)lines->cells, (void *)(lines->cells + 1),
                 (size_t)(lines->cell_count - 1) * sizeof *lines->cells);
     int count = lines->cell_count;
-    bool cut_off =
-        !lines->ended && written < expected && trial->frame_count + 1 < reader->stated_frames;
-    if (count == expected ||
-        (count < expected && count % 3 == 2 && lines->delimiter != ' ' && !cut_off))
+    if (count == expected || (count < expected && written >= expected))
         return DM_OK;
-    if (count < expected && written >= expected)
+    /* Blanks cannot show which cells are empty, and commas may be decimal ones. */
+    bool positional = has_whole_points(lines) && lines->delimiter != ' ';
+    if (count > expected && positional && reader->names_confirmed && lines->delimiter != ',') {
+        reader->rows_with_strays++;
         return DM_OK;
+    }
+    /* A short last row without a line break is cut off, unless the file has the habit. */
+    if (count < expected && positional &&
+        (lines->ended ||
+         (reader->short_rows > 0 && !(trial->frame_count + 1 < reader->stated_frames)))) {
+        reader->short_rows++;
+        return DM_OK;
+    }
     return DM_BAD_INPUT(error, "%s:%d: this row has %d values, and %d markers need %d; %s",
                         lines->path, lines->number, count, trial->names.count, expected,
                         count > expected ? "name each marker in the header, or mend the row"
@@ -163,6 +182,7 @@ static dm_status read_axis_row(trc_reader *reader, dm_error *error) {
     if (reader->lines.cell_count == 3 * reader->stated_markers)
         while (reader->trial->names.count < reader->stated_markers)
             DM_TRY(add_name(reader, "", error));
+    reader->names_confirmed = reader->lines.cell_count == 3 * reader->trial->names.count;
     return DM_OK;
 }
 
@@ -230,6 +250,11 @@ dm_status dm_trc_read(const char *path, double unit, dm_trial *trial, dm_arena *
                             path, reader.lines.number);
     DM_TRY(check_count(&reader, "frames", reader.stated_frames, trial->frame_count, error));
     DM_TRY(check_count(&reader, "markers", reader.stated_markers, trial->names.count, error));
+    if (reader.rows_with_strays >
+        0) /* Motion Analysis appends the reflections that it could not name */
+        DM_TRY(dm_names_add(&trial->warnings, arena, error,
+                            "%s: %d rows end in points that have no name; those are not read", path,
+                            reader.rows_with_strays));
     DM_TRY(settle_clock(&reader, error));
     return dm_trial_hide_zeros(trial, arena, error);
 }
