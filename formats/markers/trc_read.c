@@ -237,6 +237,7 @@ dm_status dm_trc_read(const char *path, double unit, dm_trial *trial, dm_arena *
     DM_TRY(dm_lines_open(&reader.lines, path, &scratch, error));
     DM_TRY(read_header(&reader, error));
     DM_TRY(read_names(&reader, error));
+    DM_TRY(dm_lines_check_names(&reader.lines, &trial->names, &trial->warnings, arena, error));
     while (dm_lines_next(&reader.lines)) {
         if (trial->frame_count == 0 && is_axis_row(&reader.lines)) {
             DM_TRY(read_axis_row(&reader, error));

@@ -150,6 +150,7 @@ dm_status dm_mot_read(const char *path, dm_table *table, dm_arena *arena, dm_err
     DM_TRY(dm_lines_open(&reader.lines, path, &scratch, error));
     DM_TRY(read_header(&reader, error));
     DM_TRY(read_names(&reader, error));
+    DM_TRY(dm_lines_check_names(&reader.lines, &table->names, &table->warnings, arena, error));
     while (dm_lines_next(&reader.lines))
         DM_TRY(read_row(&reader, error));
     if (!isnan(reader.stated_rows) && reader.stated_rows != table->row_count)

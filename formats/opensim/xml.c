@@ -44,7 +44,7 @@ static void mend_comments(char *text) {
 dm_status dm_xml_read(const char *path, dm_xml *xml, dm_arena *arena, dm_error *error) {
     DM_SCRATCH(scratch);
     char *text;
-    DM_TRY(dm_text_read(path, &text, &scratch, error));
+    DM_TRY(dm_text_read(path, &text, NULL, &scratch, error));
     mend_comments(text);
     int skipped_lines = 0;
     for (; dm_is_blank(*text); text++)

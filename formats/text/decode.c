@@ -6,12 +6,11 @@
 
 #include "core/base/os.h"
 
-/* Appends the conversion, or returns false and appends nothing. */
-static bool convert(dm_buffer *utf8, const char *encoding, const char *bytes, size_t size) {
+/* Appends the conversion of the bytes up to the first that is invalid, and returns their number. */
+static size_t convert(dm_buffer *utf8, const char *encoding, const char *bytes, size_t size) {
     iconv_t converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)converter == -1)
-        return false;
-    size_t start = utf8->size;
+        return 0;
     char *in = (char *)bytes;
     for (size_t before = SIZE_MAX; size > 0 && size < before;) {
         char block[4096], *out = block;
@@ -21,10 +20,7 @@ static bool convert(dm_buffer *utf8, const char *encoding, const char *bytes, si
         dm_buffer_add(utf8, block, sizeof block - room);
     }
     iconv_close(converter);
-    if (size > 0)
-        utf8->size = start;
-    dm_buffer_add(utf8, "", 0);
-    return size == 0;
+    return (size_t)(in - bytes);
 }
 
 static bool is_ascii(const char *bytes, size_t size) {
@@ -34,12 +30,21 @@ static bool is_ascii(const char *bytes, size_t size) {
     return bits < 0x80;
 }
 
-void dm_text_append_utf8(dm_buffer *utf8, const char *bytes, size_t size) {
-    /* Latin-1 covers the five bytes that Windows-1252 leaves undefined. */
-    if (is_ascii(bytes, size))
+bool dm_text_append_utf8(dm_buffer *utf8, const char *bytes, size_t size) {
+    if (is_ascii(bytes, size)) {
         dm_buffer_add(utf8, bytes, size);
-    else if (!convert(utf8, "UTF-8", bytes, size) && !convert(utf8, "WINDOWS-1252", bytes, size))
-        convert(utf8, "ISO-8859-1", bytes, size);
+        return true;
+    }
+    size_t done = convert(utf8, "UTF-8", bytes, size);
+    bool valid = done == size;
+    while (done < size) {
+        /* Latin-1 covers the five bytes that Windows-1252 leaves undefined. */
+        if (!convert(utf8, "WINDOWS-1252", bytes + done, 1))
+            convert(utf8, "ISO-8859-1", bytes + done, 1);
+        done++;
+        done += convert(utf8, "UTF-8", bytes + done, size - done);
+    }
+    return valid;
 }
 
 /* Without a mark, wide text shows in where its first character's zero bytes are. */
@@ -56,7 +61,8 @@ static const char *wide_encoding(const unsigned char *b, size_t size) {
     return mark_be || (!b[0] && b[1] && !b[2] && b[3]) ? "UTF-16BE" : NULL;
 }
 
-dm_status dm_text_read(const char *path, char **text, dm_arena *arena, dm_error *error) {
+dm_status dm_text_read(const char *path, char **text, bool *guessed, dm_arena *arena,
+                       dm_error *error) {
     DM_SCRATCH(scratch);
     dm_buffer raw = {.arena = &scratch}, utf8 = {.arena = arena};
     DM_TRY(dm_file_read(path, &raw, error));
@@ -65,8 +71,9 @@ dm_status dm_text_read(const char *path, char **text, dm_arena *arena, dm_error 
         utf8 = raw;
         dm_arena_adopt(arena, &scratch);
     } else if (!wide) {
-        dm_text_append_utf8(&utf8, raw.bytes, raw.size);
-    } else if (!convert(&utf8, wide, raw.bytes, raw.size)) {
+        if (!dm_text_append_utf8(&utf8, raw.bytes, raw.size) && guessed)
+            *guessed = true;
+    } else if (convert(&utf8, wide, raw.bytes, raw.size) < raw.size) {
         return DM_BAD_INPUT(error, "%s: this starts as %s text but is not; save it as UTF-8", path,
                             wide);
     }

@@ -32,7 +32,7 @@ dm_status dm_json_parse(const char *text, const char *path, json_t **root, dm_ar
 dm_status dm_json_read(const char *path, json_t **root, dm_arena *arena, dm_error *error) {
     DM_SCRATCH(scratch);
     char *text;
-    DM_TRY(dm_text_read(path, &text, &scratch, error));
+    DM_TRY(dm_text_read(path, &text, NULL, &scratch, error));
     return dm_json_parse(text, path, root, arena, error);
 }
 

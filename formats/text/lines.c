@@ -20,8 +20,20 @@ static void simplify_characters(char *text) {
 
 dm_status dm_lines_open(dm_lines *lines, const char *path, dm_arena *arena, dm_error *error) {
     *lines = (dm_lines){.path = path, .arena = arena};
-    DM_TRY(dm_text_read(path, &lines->rest, arena, error));
+    DM_TRY(dm_text_read(path, &lines->rest, &lines->guessed_encoding, arena, error));
     simplify_characters(lines->rest);
+    return DM_OK;
+}
+
+dm_status dm_lines_check_names(const dm_lines *lines, const dm_names *names, dm_names *warnings,
+                               dm_arena *arena, dm_error *error) {
+    for (int i = 0; i < names->count && lines->guessed_encoding; i++)
+        for (const char *c = names->items[i]; *c; c++)
+            if ((unsigned char)*c >= 0x80)
+                return dm_names_add(warnings, arena, error,
+                                    "%s: the file is not UTF-8, so \"%s\" is read as Windows-1252; "
+                                    "if that is wrong, save the file as UTF-8",
+                                    lines->path, names->items[i]);
     return DM_OK;
 }
 

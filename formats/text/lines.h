@@ -14,9 +14,14 @@ typedef struct {
     char delimiter; /* of the last split: a tab, ';', ',' or ' ' for runs of blanks */
     char **cells;   /* trimmed and unquoted */
     int cell_count;
+    bool guessed_encoding;
 } dm_lines;
 
 dm_status dm_lines_open(dm_lines *lines, const char *path, dm_arena *arena, dm_error *error);
+
+/* Warns if the encoding was a guess and one of the `names` depends on it. */
+dm_status dm_lines_check_names(const dm_lines *lines, const dm_names *names, dm_names *warnings,
+                               dm_arena *arena, dm_error *error);
 
 /* Moves to the next line that holds more than blanks, delimiters and quotes. False at the end. */
 bool dm_lines_next(dm_lines *lines);

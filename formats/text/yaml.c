@@ -74,6 +74,6 @@ dm_status dm_yaml_parse(const char *text, size_t size, const char *path, json_t 
 dm_status dm_yaml_read(const char *path, json_t **root, dm_arena *arena, dm_error *error) {
     DM_SCRATCH(scratch);
     char *text;
-    DM_TRY(dm_text_read(path, &text, &scratch, error));
+    DM_TRY(dm_text_read(path, &text, NULL, &scratch, error));
     return dm_yaml_parse(text, strlen(text), path, root, arena, error);
 }
