@@ -46,13 +46,14 @@ static dm_status build_enhancers(demo *d, const dm_names *raw, dm_error *error) 
     DM_TRY(stage(d, "curate", &cli_curate, raw, "-o @corpus", error));
     DM_TRY(stage(
         d, "synth", &cli_synth, &none,
-        "@corpus -o @shards --clean --scales 0.9,1,1.1,1 --vertical-rotations 2 --free-rotations 0",
+        "@corpus -o @shards --clean --scales 0.95,1.05 --vertical-rotations 4 --free-rotations 0",
         error));
     double windows = copies * dm_json_get_number(json_object_get(d->last, "windows"), "train", 0);
     DM_TRY(
         stage(d, "train_linear", &cli_train, &none, "@shards -o @linear.h5 --arch linear", error));
     dm_print(line, sizeof line,
-             "@shards -o @lstm.h5 --layers 1 --units 96 --batch 16 --patience 0 --epochs %.0f",
+             "@shards -o @lstm.h5 --arch lstm-residual --layers 1 --units 96 --batch 16 --patience "
+             "0 --epochs %.0f",
              dm_clamp(round(windows_to_learn_from / windows), 1, 100));
     dm_remove(
         dm_path_join(d->folder, "lstm.h5.checkpoint").text); /* of a demo that was interrupted */

@@ -84,11 +84,10 @@ static dm_status run_part(const enhancement *e, const dm_part *part, dm_error *e
             DM_TRY(dm_names_add(&wanted, &scratch, error, "%s", e->enhancer->reference.items[i]));
     DM_TRY(dm_keypoints_select(trial, &wanted, &keypoints, &absent, &scratch, error));
     if (absent.count > 0 && needed)
-        return DM_BAD_INPUT(
-            error,
-            "%s: it never shows the keypoints %s; export them from a pose model that has "
-            "feet, such as HALPE-26 or BODY_25",
-            trial->path, dm_names_list(&absent).text);
+        return DM_BAD_INPUT(error,
+                            "%s: it never shows the keypoints %s; check the triangulation, and use "
+                            "a pose model with feet, such as HALPE-26 or BODY_25",
+                            trial->path, dm_names_list(&absent).text);
     if (absent.count > 0)
         return dm_names_add(e->warnings, e->arena, error,
                             "%s: it never shows %s, so the %s gets no markers", trial->path,

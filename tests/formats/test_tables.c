@@ -56,9 +56,9 @@ TEST(trc_reads_the_same_however_it_is_saved) {
     for (size_t i = 0; TRC[i]; i++)
         wide[2 + 2 * i] = TRC[i];
     expect_trc(write_bytes("a.trc", wide, sizeof wide));
-    assert_string_equal(
-        read_trial(write_text("a.trc", replace(TRC, "Toe", "Ze\xE9 1"))).names.items[1],
-        "Ze\xC3\xA9 1");
+    dm_trial mixed = read_trial(write_text("a.trc", replace(TRC, "Toe", "Z\xC3\xA9 \xE9")));
+    assert_string_equal(mixed.names.items[1], "Z\xC3\xA9 \xC3\xA9");
+    CONTAINS(mixed.warnings.items[0], "read as Windows-1252");
 }
 
 TEST(trc_times_outrank_the_headers_rate) {

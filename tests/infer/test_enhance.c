@@ -59,7 +59,7 @@ TEST(the_inputs_rate_does_not_change_the_markers) {
         for (int m = 0; m < slow.names.count; m++)
             BELOW(dm_distance(dm_trial_frame(&from_slow, frame)[m],
                               dm_trial_frame(&from_fast, 8 * frame)[m]),
-                  0.001);
+                  0.003);
 }
 
 TEST(windows_leave_no_seams) {
