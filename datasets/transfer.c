@@ -90,15 +90,26 @@ dm_status dm_transfer_dress(dm_skeleton *model, const char *path, dm_arena *aren
     return DM_OK;
 }
 
+static bool changes(const dm_table *table, int column) {
+    for (int row = 1; row < table->row_count; row++)
+        if (table->values[(size_t)row * table->names.count + column] != table->values[column])
+            return true;
+    return false;
+}
+
 bool dm_transfer_is_motion(const dm_skeleton *model, const dm_table *table) {
     /* OpenSim names the columns of speeds and accelerations like those of angles. */
     if (dm_text_equal_nocase(table->title, "Speeds") ||
         dm_text_equal_nocase(table->title, "Accelerations"))
         return false;
     int found = 0;
-    for (int c = 0; c < model->coordinate_count; c++)
-        found += dm_motion_find_column(table, model->coordinates[c].name) != DM_NONE;
-    return 3 * found >= model->coordinate_count;
+    bool moves = false; /* some force files carry columns of coordinates that are all zero */
+    for (int c = 0; c < model->coordinate_count; c++) {
+        int column = dm_motion_find_column(table, model->coordinates[c].name);
+        found += column != DM_NONE;
+        moves = moves || (column != DM_NONE && changes(table, column));
+    }
+    return moves && 3 * found >= model->coordinate_count;
 }
 
 /* False if the table lacks every coordinate of some joint between the body and the ground. */

@@ -9,7 +9,7 @@
  * on. */
 dm_status dm_transfer_dress(dm_skeleton *model, const char *path, dm_arena *arena, dm_error *error);
 
-/* True if the table holds this model's motion, and not forces or moments. */
+/* True if the table holds this model's motion, and not forces, moments or a single pose. */
 bool dm_transfer_is_motion(const dm_skeleton *model, const dm_table *table);
 
 /* The markers' paths. Those on a limb whose joint the table lacks are hidden. */

@@ -38,7 +38,7 @@ static void end_turn(turn *ended) {
     pthread_mutex_unlock(&library_lock);
 }
 
-#define TAKE_TURN(name) turn name __attribute__((cleanup(end_turn))) = begin_turn()
+#define TAKE_TURN(name) turn name __attribute__((cleanup(end_turn), unused)) = begin_turn()
 
 static hid_t hold(turn *current, hid_t handle) {
     if (handle >= 0)

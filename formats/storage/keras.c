@@ -89,7 +89,7 @@ dm_status dm_keras_read(const char *folder, dm_network *network, dm_arena *arena
     DM_TRY(dm_network_create(network, shape, arena, error));
     DM_TRY(dm_h5_open(dm_path_join(folder, "weights.h5").text, &file, &scratch, error));
     DM_TRY(dm_h5_list(file, &arrays, &scratch, error));
-    for (int i = 0; i < network->tensor_count; i++) {
+    for (int i = 0; i < network->tensor_count && layers.items; i++) {
         const dm_tensor *tensor = &network->tensors[i];
         DM_TRY(read_tensor(file, &arrays, layers.items[tensor->layer], tensor, network->parameters,
                            error));

@@ -131,6 +131,11 @@ def marker_errors(model_path: Path, motion: Path, trial: Path, setup: Path) -> t
     return 1000 * float(np.mean(weighted)), 1000 * float(np.mean(plain))
 
 
+def worst_angle(ours: dict[str, Array], theirs: dict[str, Array]) -> float:
+    angles = [n for n in theirs if not re.fullmatch("time|pelvis_t[xyz]", n)]
+    return max(float(np.sqrt(np.mean((ours[n] - theirs[n]) ** 2))) for n in angles)
+
+
 def check_ik(files: list[Path], scratch: Path, report: Report) -> None:
     model, trial, setup, reference = files
     densemark("convert", trial, scratch / "trial.trc")
@@ -140,8 +145,7 @@ def check_ik(files: list[Path], scratch: Path, report: Report) -> None:
         end = theirs["time"][-1]
         densemark("ik", model, trial, "--setup", setup, "--end", end, "-o", scratch / "ours.mot")
         ours = read_mot(scratch / "ours.mot")
-    angles = [n for n in theirs if not re.fullmatch("time|pelvis_t[xyz]", n)]
-    worst = max(float(np.sqrt(np.mean((ours[n] - theirs[n]) ** 2))) for n in angles)
+    worst = worst_angle(ours, theirs)
     our_error, their_error = (
         marker_errors(model, motion, scratch / "trial.trc", setup)
         for motion in (scratch / "ours.mot", reference)
@@ -151,6 +155,27 @@ def check_ik(files: list[Path], scratch: Path, report: Report) -> None:
         f"IK on {trial.name}: weighted error {our_error[0]:.4f} mm against {their_error[0]:.4f}, "
         f"plain {our_error[1]:.4f} against {their_error[1]:.4f}; worst angle {worst:.4f} deg RMS",
     )
+
+
+def check_converged_ik(files: list[Path], scratch: Path, report: Report) -> None:
+    """The stored run stopped at an accuracy of 1e-4, so this lets OpenSim converge."""
+    model_path, trial, setup, _ = files
+    end = 0.25
+    densemark("ik", model_path, trial, "--setup", setup, "--end", end, "-o", scratch / "ours.mot")
+    model = opensim.Model(str(model_path))
+    model.updForceSet().clearAndDestroy()
+    model.initSystem()
+    tool = opensim.InverseKinematicsTool(str(setup), False)
+    tool.setModel(model)
+    tool.setMarkerDataFileName(str(trial))
+    tool.setEndTime(end)
+    tool.set_accuracy(1e-10)
+    tool.set_report_marker_locations(False)
+    tool.setResultsDir(str(scratch))
+    tool.setOutputMotionFileName(str(scratch / "theirs.mot"))
+    tool.run()
+    worst = worst_angle(read_mot(scratch / "ours.mot"), read_mot(scratch / "theirs.mot"))
+    report.check(worst < 0.2, f"converged IK on {trial.name}: worst angle {worst:.4f} deg RMS")
 
 
 def muscle_lengths(model: Any) -> Array:
@@ -225,6 +250,7 @@ def main() -> None:
         running += ["Setup_IK.xml", "OutputReference/subject02_running_ik.mot"]
         check_ik([gait / file for file in walking], scratch, report)
         check_ik([hamner / file for file in running], scratch, report)
+        check_converged_ik([hamner / file for file in running], scratch, report)
         walk, run = gait / "subject01_walk1.trc", root / "rajagopal/ExpData/motion_capture_run.trc"
         markers: list[object] = ["--markers", gait / "gait2354_Scale_MarkerSet.xml"]
         check_scaling(gait / "gait2354_simbody.osim", walk, markers, scratch, report)

@@ -71,6 +71,9 @@ TEST(a_model_with_its_motion_joins_a_corpus_unchanged) {
     OK(dm_osim_write(scratch_path("pairs/p1/OpenSimData/Model/scaled.osim"), &model, error));
     OK(dm_motion_write(scratch_path("pairs/p1/OpenSimData/Kinematics/squat.mot"), &motion, &model,
                        error));
+    dm_motion still;
+    OK(dm_motion_create(&still, &model, 50, 50, arena, error));
+    OK(dm_motion_write(scratch_path("pairs/p1/still.mot"), &still, &model, error));
     write_text("pairs/p1/forces.mot", "endheader\ntime\tground_force_vy\n0\t1\n1\t1\n");
     curate("pairs", &corpus);
     assert_int_equal(corpus.count, 2);

@@ -30,7 +30,7 @@ int tear_down(void **state);
 
 _Noreturn void fail_at(const char *file, int line, const char *format, ...) DM_PRINTF(3, 4);
 void expect_near(double value, double expected, double tolerance, const char *file, int line);
-void expect_text(const char *text, const char *part, const char *file, int line);
+void expect_text(const char *whole, const char *part, const char *file, int line);
 
 #define OK(call) ((call) == DM_OK ? (void)0 : fail_at(__FILE__, __LINE__, "%s", error->message))
 #define CONTAINS(text, part) expect_text(text, part, __FILE__, __LINE__)
