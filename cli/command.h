@@ -71,8 +71,8 @@ typedef struct {
     dm_status (*run)(cli_call *call, dm_error *error);
 } cli_command;
 
-extern const cli_command cli_info, cli_convert, cli_fit, cli_ik, cli_curate, cli_synth, cli_train,
-    cli_enhance, cli_kinematics, cli_eval, cli_bench, cli_demo;
+extern const cli_command cli_info, cli_convert, cli_fill, cli_fit, cli_ik, cli_curate, cli_synth,
+    cli_train, cli_enhance, cli_kinematics, cli_eval, cli_bench, cli_demo;
 
 /* One run of a command. */
 struct cli_call {

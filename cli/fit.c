@@ -16,17 +16,21 @@ static dm_status run(cli_call *call, dm_error *error) {
     dm_fit_options settings = {0};
     dm_read_options read = {0};
     dm_person person = {0};
-    const cli_option options[] = {CLI_MODEL_OPTION(settings.model),
-                                  CLI_MARKERS_OPTION(settings.marker_set),
-                                  CLI_SETUP_OPTION(settings.ik_setup),
-                                  {"--keep-markers", "", CLI_FLAG, &settings.keep_markers,
-                                   "scale only; do not move markers to fit"},
-                                  CLI_PERSON_OPTIONS(person),
-                                  CLI_UP_OPTION(settings.up),
-                                  CLI_READ_OPTIONS(read),
-                                  {0}};
+    bool as_labelled = false;
+    const cli_option options[] = {
+        CLI_MODEL_OPTION(settings.model),
+        CLI_MARKERS_OPTION(settings.marker_set),
+        CLI_SETUP_OPTION(settings.ik_setup),
+        {"--keep-markers", "", CLI_FLAG, &settings.keep_markers,
+         "scale only; do not move markers to fit"},
+        {"--no-repair", "", CLI_FLAG, &as_labelled, "trust every label and sample"},
+        CLI_PERSON_OPTIONS(person),
+        CLI_UP_OPTION(settings.up),
+        CLI_READ_OPTIONS(read),
+        {0}};
     CLI_PARSE(call, options, error);
     DM_TRY(cli_check_person(person, error));
+    settings.repairs = !as_labelled;
     settings.progress = call->progress;
     dm_names files = {0}, warnings = {0};
     dm_recordings recordings;

@@ -4,7 +4,7 @@
 #include "core/skeleton/scaling.h"
 #include "fitting/ik/setup.h"
 #include "fitting/marker_set.h"
-#include "fitting/scaling/calibrate.h"
+#include "fitting/repair/repair.h"
 #include "formats/opensim/osim.h"
 
 dm_status dm_model_read(const char *model, const char *marker_set, dm_skeleton *skeleton,
@@ -107,7 +107,11 @@ dm_status dm_fit_subject(dm_recordings *recordings, const dm_fit_options *option
     DM_TRY(dm_skeleton_copy(&generic, &fit->skeleton, arena, error));
     dm_calibration_problem problem = {&generic, &fit->goals, fit->observations, recordings->count,
                                       !options->keep_markers};
-    DM_TRY(dm_calibrate(&problem, &fit->skeleton, fit->offsets, error));
+    DM_ALLOC(fit->changes, recordings->count, arena, error);
+    DM_TRY(options->repairs
+               ? dm_calibrate_and_repair(&problem, fit->observations, recordings->trials,
+                                         &fit->skeleton, fit->offsets, fit->changes, arena, error)
+               : dm_calibrate(&problem, &fit->skeleton, fit->offsets, error));
     DM_TRY(settle_person(fit, warnings, arena, error));
     DM_TRY(track_trials(fit, options->progress, arena, error));
     release_exceeded_ranges(fit);
@@ -116,6 +120,7 @@ dm_status dm_fit_subject(dm_recordings *recordings, const dm_fit_options *option
         const dm_ik_result *result = &fit->results[i];
         fit->mean_error += result->mean_error * result->solved_count;
         frames += result->solved_count;
+        DM_TRY(dm_repair_warn(&fit->changes[i], &recordings->trials[i], warnings, arena, error));
         DM_TRY(
             dm_ik_warn(&fit->skeleton, result, recordings->trials[i].path, warnings, arena, error));
     }

@@ -5,6 +5,7 @@
 #include "core/base/progress.h"
 #include "fitting/ik/track.h"
 #include "fitting/recordings.h"
+#include "fitting/repair/changes.h"
 
 /* Start it at {0}. */
 typedef struct {
@@ -13,6 +14,7 @@ typedef struct {
     const char *ik_setup;   /* OpenSim's weights; NULL for the markers' own */
     dm_up_choice up;
     bool keep_markers; /* scale only, and leave each marker where that puts it */
+    bool repairs;      /* mend exchanged labels in the recordings, and distrust stray samples */
     const dm_progress *progress;
 } dm_fit_options;
 
@@ -23,6 +25,7 @@ typedef struct {
     dm_ik_goals goals;
     dm_vec3 *offsets;             /* [marker_count], metres, in each marker's body's frame */
     dm_observation *observations; /* [recordings->count] */
+    dm_changes *changes;          /* [recordings->count] */
     dm_ik_result *results;        /* [recordings->count] */
     dm_up *turned_from;           /* [recordings->count] */
     double mean_error;            /* metres, over all solved frames */

@@ -32,20 +32,26 @@ dm_status dm_fit_summarise(const dm_fit *fit, const dm_names *warnings, json_t *
     const dm_skeleton *skeleton = &fit->skeleton;
     const dm_recordings *recordings = fit->recordings;
     DM_TRY(dm_json_keep(
-        json_pack("{ss si so so so so sb so sb s{} s{} s{} so}", "format", "densemark-fit",
+        json_pack("{ss si so so so so sb so sb s{} s{} s{} s{} so}", "format", "densemark-fit",
                   "version", 1, "marker_rmse_mm", millimetres(fit->mean_error), "model",
                   dm_json_string(fit->model ? fit->model : "built-in"), "marker_set",
                   fit->marker_set ? dm_json_string(fit->marker_set) : json_null(), "height_m",
                   dm_json_number(fit->person.height > 0 ? fit->person.height : NAN, 4),
                   "height_estimated", fit->height_estimated, "mass_kg",
                   dm_json_number(fit->person.mass, 3), "mass_estimated", fit->mass_estimated,
-                  "trials", "scales", "marker_offsets_mm", "warnings", dm_json_names(warnings)),
+                  "trials", "changes", "scales", "marker_offsets_mm", "warnings",
+                  dm_json_names(warnings)),
         summary, arena, error));
     for (int i = 0; i < recordings->count; i++)
         DM_TRY(dm_json_set(json_object_get(*summary, "trials"), recordings->names.items[i],
                            dm_ik_summary(skeleton, &fit->results[i], recordings->trials[i].path,
                                          fit->turned_from[i]),
                            error));
+    for (int i = 0; i < recordings->count; i++)
+        if (fit->changes[i].count > 0)
+            DM_TRY(dm_json_set(json_object_get(*summary, "changes"), recordings->names.items[i],
+                               dm_changes_to_json(&fit->changes[i], &recordings->trials[i]),
+                               error));
     for (int b = 1; b < skeleton->body_count; b++)
         DM_TRY(dm_json_set(json_object_get(*summary, "scales"), skeleton->bodies[b].name,
                            vector(skeleton->bodies[b].scale, 8), error));

@@ -10,11 +10,18 @@ static int sampled_frame(const dm_trial *trial, int sample) {
     return (int)((sample + 0.5) * trial->frame_count / SAMPLED_FRAMES);
 }
 
-void dm_observation_gather(const dm_observation *observation, int frame, dm_vec3 *targets) {
+void dm_observation_gather_all(const dm_observation *observation, int frame, dm_vec3 *targets) {
     const dm_vec3 *points = dm_trial_frame(observation->trial, frame);
     for (int m = 0; m < observation->marker_count; m++)
         targets[m] =
             observation->columns[m] == DM_NONE ? dm_hidden() : points[observation->columns[m]];
+}
+
+void dm_observation_gather(const dm_observation *observation, int frame, dm_vec3 *targets) {
+    dm_observation_gather_all(observation, frame, targets);
+    for (int m = 0; m < observation->marker_count && observation->distrusted; m++)
+        if (observation->distrusted[(size_t)frame * observation->marker_count + m])
+            targets[m] = dm_hidden();
 }
 
 int dm_fewest_markers(const dm_skeleton *skeleton) {
@@ -98,7 +105,7 @@ dm_status dm_observe(const dm_skeleton *skeleton, const dm_trial *trial,
     DM_SCRATCH(scratch);
     dm_names wanted = {0};
     int matches = 0;
-    *observation = (dm_observation){trial, skeleton->marker_count, NULL, 1};
+    *observation = (dm_observation){trial, skeleton->marker_count, NULL, 1, NULL};
     DM_TRY(check_one_subject(skeleton, trial, error));
     DM_ALLOC(observation->columns, skeleton->marker_count, arena, error);
     for (int m = 0; m < skeleton->marker_count; m++) {

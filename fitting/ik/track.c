@@ -117,8 +117,9 @@ static void measure_errors(tracker *t, int *samples) {
         if (!is_solvable(t, frame))
             continue;
         dm_ik_frame markers = load_frame(t, frame);
+        dm_observation_gather_all(t->observation, frame, t->targets); /* outliers count */
         dm_ik_evaluate(solver, markers, dm_motion_pose(&result->motion, frame));
-        double sum = 0, weighted = 0;
+        double sum = 0, weighted = 0, seen = 0;
         for (int m = 0; m < skeleton->marker_count; m++) {
             if (markers.weights[m] == 0 || !dm_is_seen(markers.targets[m]))
                 continue;
@@ -130,8 +131,9 @@ static void measure_errors(tracker *t, int *samples) {
             result->marker_errors[m] += miss * miss;
             result->largest_error = fmax(result->largest_error, miss);
             samples[m]++;
+            seen++;
         }
-        result->frame_errors[frame] = sqrt(sum / result->frame_markers[frame]);
+        result->frame_errors[frame] = sqrt(sum / seen);
         result->mean_error += result->frame_errors[frame] / result->solved_count;
         result->weighted_error += sqrt(weighted / solver->total_weight) / result->solved_count;
     }

@@ -95,7 +95,6 @@ static dm_status choose_samples(calibration *c, dm_arena *arena, dm_error *error
         for (int k = 0; k < count; k++)
             DM_TRY(add_sample(c, &problem->observations[i], (int)(frames * k / count),
                               (int)(frames * (k + 1) / count), arena, error));
-        c->size += problem->observations[i].size / problem->observation_count;
     }
     if (c->sample_count == 0)
         return DM_BAD_INPUT(error,
@@ -301,11 +300,29 @@ static double take_step(calibration *c) {
     return largest;
 }
 
+static double mean_size(const dm_calibration_problem *problem) {
+    double size = 0;
+    for (int i = 0; i < problem->observation_count; i++)
+        size += problem->observations[i].size / problem->observation_count;
+    return size;
+}
+
+dm_status dm_scale_to_size(const dm_calibration_problem *problem, dm_skeleton *fitted,
+                           dm_error *error) {
+    DM_SCRATCH(scratch);
+    dm_vec3 *scales;
+    DM_ALLOC(scales, fitted->body_count, &scratch, error);
+    for (int b = 0; b < fitted->body_count; b++)
+        scales[b] = dm_times(b == DM_GROUND ? 1 : mean_size(problem), dm_vec(1, 1, 1));
+    dm_skeleton_scale(problem->generic, scales, fitted);
+    return DM_OK;
+}
+
 dm_status dm_calibrate(const dm_calibration_problem *problem, dm_skeleton *fitted, dm_vec3 *offsets,
                        dm_error *error) {
     const double settled = 2e-4;
     DM_SCRATCH(scratch);
-    calibration c = {.problem = problem, .fitted = fitted};
+    calibration c = {.problem = problem, .fitted = fitted, .size = mean_size(problem)};
     DM_TRY(choose_samples(&c, &scratch, error));
     DM_TRY(create_parameters(&c, &scratch, error));
     for (int i = 0; i < GROUPS; i++)

@@ -18,4 +18,8 @@ typedef struct {
 dm_status dm_calibrate(const dm_calibration_problem *problem, dm_skeleton *fitted, dm_vec3 *offsets,
                        dm_error *error);
 
+/* Only scales it evenly, to the subject's rough size. A few wrong labels cannot mislead that. */
+dm_status dm_scale_to_size(const dm_calibration_problem *problem, dm_skeleton *fitted,
+                           dm_error *error);
+
 #endif

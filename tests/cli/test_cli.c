@@ -13,7 +13,7 @@ static void expect_refusal(const char *words, int status, const char *part) {
 
 TEST(every_command_has_help_with_an_example) {
     dm_names commands =
-        names_of("demo info convert fit ik curate synth train eval enhance kinematics bench");
+        names_of("demo info convert fill fit ik curate synth train eval enhance kinematics bench");
     for (int i = 0; i < commands.count; i++) {
         outcome help = run("%s --help", commands.items[i]);
         assert_int_equal(help.status, 0);
@@ -36,6 +36,7 @@ TEST(bad_input_ends_with_1_and_leaves_nothing) {
     static const char *const CALLS[] = {"info bad.trc",
                                         "convert bad.trc out.c3d",
                                         "fit bad.trc -o out",
+                                        "fill bad.trc -o out.trc",
                                         "curate . -o out",
                                         "enhance bad.trc -o out.trc",
                                         "kinematics bad.trc -o out",

@@ -102,6 +102,17 @@ TEST(laboratory_subjects_fit) {
     }
 }
 
+TEST(the_exchange_in_a_real_trial_is_mended_and_nothing_else) {
+    const char *folder = data_path("lab/swapped-markers");
+    json_t *changes = json_object_get(
+        run_json("fill %s/walking2.trc --model %s/generic.osim -o out.trc", folder, folder),
+        "changes");
+    assert_int_equal(json_array_size(changes), 2);
+    assert_string_equal(dm_json_get_string(json_array_get(changes, 0), "marker", ""), "L_toe");
+    assert_string_equal(dm_json_get_string(json_array_get(changes, 0), "was", ""), "L_5meta");
+    assert_true(number_at(changes, "0/frames") == 136);
+}
+
 TEST(recordings_become_an_enhancer_that_works_on_video) {
     json_t *corpus = run_json("curate %s %s -o corpus", data_path("mocap/train/schreiber2019"),
                               data_path("mocap/train/uiprmd"));
@@ -128,5 +139,6 @@ int main(void) {
     require_data();
     RUN(CASE(opencaps_weights_give_opencaps_markers), CASE(ik_and_kinematics_give_opencaps_angles),
         CASE(ik_gives_opensims_angles), CASE(laboratory_subjects_fit),
+        CASE(the_exchange_in_a_real_trial_is_mended_and_nothing_else),
         CASE(recordings_become_an_enhancer_that_works_on_video));
 }

@@ -1,0 +1,13 @@
+/* Finding samples that are not their marker: spikes, and stray reflections that took its label. */
+#ifndef DM_FITTING_REPAIR_OUTLIERS_H
+#define DM_FITTING_REPAIR_OUTLIERS_H
+
+#include "fitting/observation.h"
+#include "fitting/repair/changes.h"
+
+/* Sets `observation->distrusted` from the `misses` of dm_mend_passing_swaps. The trial stays as it
+ * is. */
+dm_status dm_find_outliers(dm_observation *observation, const float *misses, dm_changes *changes,
+                           dm_arena *arena, dm_error *error);
+
+#endif
