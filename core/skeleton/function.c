@@ -5,25 +5,6 @@
 #include "core/base/linalg.h"
 #include "core/base/number.h"
 
-dm_function_value dm_function_evaluate(const dm_function *function, double x) {
-    int piece = 0;
-    for (int high = function->knot_count; piece < high;) {
-        int middle = (piece + high) / 2;
-        if (function->knots[middle] <= x)
-            piece = middle + 1;
-        else
-            high = middle;
-    }
-    if (function->knot_count > 0)
-        x -= function->knots[dm_max(piece - 1, 0)];
-    dm_function_value result = {0, 0};
-    for (int power = function->order - 1; power >= 0; power--) {
-        result.slope = result.slope * x + result.value;
-        result.value = result.value * x + function->coefficients[piece * function->order + power];
-    }
-    return result;
-}
-
 double dm_function_line_slope(const dm_function *function) {
     return function->knot_count == 0 && function->order == 2 ? function->coefficients[1] : 0;
 }

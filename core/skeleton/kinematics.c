@@ -1,7 +1,5 @@
 #include "core/skeleton/kinematics.h"
 
-#include <string.h>
-
 #include "core/base/number.h"
 
 dm_status dm_kinematics_create(const dm_skeleton *skeleton, dm_kinematics *kinematics,
@@ -9,6 +7,7 @@ dm_status dm_kinematics_create(const dm_skeleton *skeleton, dm_kinematics *kinem
     DM_ALLOC(kinematics->world_from_body, skeleton->body_count, arena, error);
     DM_ALLOC(kinematics->world_from_base, skeleton->body_count, arena, error);
     DM_ALLOC(kinematics->twists, skeleton->coordinate_count, arena, error);
+    kinematics->world_from_body[DM_GROUND] = dm_no_transform();
     return DM_OK;
 }
 
@@ -29,7 +28,7 @@ typedef struct {
     dm_twist rates[DM_JOINT_AXES];
 } joint_motion;
 
-static dm_function_value axis_value(const dm_joint_axis *axis, const double *pose) {
+static inline dm_function_value axis_value(const dm_joint_axis *axis, const double *pose) {
     if (axis->function.order == 0)
         return (dm_function_value){0, 0};
     dm_function_value result = dm_function_evaluate(
@@ -44,6 +43,10 @@ static void turn(const dm_joint *joint, const double *pose, joint_motion *motion
     *rotation = dm_identity();
     for (int a = 0; a < 3; a++) {
         dm_function_value angle = axis_value(&joint->axes[a], pose);
+        if (angle.value == 0 && angle.slope == 0) {
+            motion->rates[a] = (dm_twist){0};
+            continue;
+        }
         if (joint->kind == DM_JOINT_CURVED && fabs(angle.value) > curve_limit)
             angle = (dm_function_value){copysign(curve_limit, angle.value), 0};
         dm_vec3 direction = joint->axes[a].direction;
@@ -118,24 +121,40 @@ dm_vec3 dm_joint_translation(const dm_joint *joint, const double *pose) {
     return motion.base_from_moving.origin;
 }
 
-static void update_body(const dm_skeleton *skeleton, int index, const double *pose,
-                        dm_kinematics *kinematics) {
+/* Most joint frames are parallel to their bodies. */
+static bool is_unturned(const dm_mat3 *rotation) {
+    return rotation->row[0].e[1] == 0 && rotation->row[0].e[2] == 0 && rotation->row[1].e[2] == 0 &&
+           rotation->row[0].e[0] > 0 && rotation->row[1].e[1] > 0;
+}
+
+void dm_kinematics_update_body(const dm_skeleton *skeleton, int index, const double *pose,
+                               dm_kinematics *kinematics) {
     const dm_body *body = &skeleton->bodies[index];
     const dm_joint *joint = &body->joint;
     joint_motion motion;
     move_joint(joint, pose, &motion);
-    dm_transform inner =
-        dm_compose(&kinematics->world_from_body[body->parent], &joint->parent_from_inner);
-    dm_transform inner_from_outer =
-        joint->reversed ? dm_invert(&motion.base_from_moving) : motion.base_from_moving;
-    dm_transform outer = dm_compose(&inner, &inner_from_outer);
-    dm_transform outer_from_child = dm_invert(&joint->child_from_outer);
-    kinematics->world_from_body[index] = dm_compose(&outer, &outer_from_child);
+    const dm_transform *parent = &kinematics->world_from_body[body->parent];
+    dm_transform inner = {parent->rotation, dm_apply(parent, joint->parent_from_inner.origin)};
+    if (!is_unturned(&joint->parent_from_inner.rotation))
+        inner.rotation = dm_multiply(&parent->rotation, &joint->parent_from_inner.rotation);
+    if (joint->reversed)
+        motion.base_from_moving = dm_invert(&motion.base_from_moving);
+    dm_transform outer = dm_compose(&inner, &motion.base_from_moving);
+    dm_transform *child = &kinematics->world_from_body[index];
+    child->rotation = outer.rotation;
+    for (int r = 0; r < 3 && !is_unturned(&joint->child_from_outer.rotation); r++)
+        child->rotation.row[r] =
+            dm_rotate(&joint->child_from_outer.rotation, outer.rotation.row[r]);
+    child->origin =
+        dm_sub(outer.origin, dm_rotate(&child->rotation, joint->child_from_outer.origin));
 
     const dm_transform *base = joint->reversed ? &outer : &inner;
     dm_vec3 pivot = joint->reversed ? inner.origin : outer.origin;
     double sign = joint->reversed ? -1 : 1;
     kinematics->world_from_base[index] = *base;
+    for (int a = 0; a < DM_JOINT_AXES; a++)
+        if (joint->axes[a].coordinate != DM_NONE)
+            kinematics->twists[joint->axes[a].coordinate] = (dm_twist){0};
     for (int a = 0; a < DM_JOINT_AXES; a++) {
         if (joint->axes[a].coordinate == DM_NONE)
             continue;
@@ -149,8 +168,6 @@ static void update_body(const dm_skeleton *skeleton, int index, const double *po
 
 void dm_kinematics_update(const dm_skeleton *skeleton, const double *pose,
                           dm_kinematics *kinematics) {
-    memset(kinematics->twists, 0, (size_t)skeleton->coordinate_count * sizeof(dm_twist));
-    kinematics->world_from_body[DM_GROUND] = dm_no_transform();
     for (int body = 1; body < skeleton->body_count; body++)
-        update_body(skeleton, body, pose, kinematics);
+        dm_kinematics_update_body(skeleton, body, pose, kinematics);
 }

@@ -25,6 +25,10 @@ dm_status dm_kinematics_create(const dm_skeleton *skeleton, dm_kinematics *kinem
 void dm_kinematics_update(const dm_skeleton *skeleton, const double *pose,
                           dm_kinematics *kinematics);
 
+/* Updates one body, whose parent must be up to date. */
+void dm_kinematics_update_body(const dm_skeleton *skeleton, int index, const double *pose,
+                               dm_kinematics *kinematics);
+
 /* A workspace that holds the default pose. */
 dm_status dm_kinematics_create_default(const dm_skeleton *skeleton, dm_kinematics *kinematics,
                                        dm_arena *arena, dm_error *error);

@@ -12,6 +12,7 @@
 /* In metres, RMS. A limb that fits well is in no wrong valley. One that fits fairly gets a few more
  * attempts, and a poor one many. A poor body starts again. */
 static const double GOOD_LIMB = 0.002, POOR_LIMB = 0.03, POOR_BODY = 0.06;
+static const double ANOTHER_VALLEY = 10 * DM_DEGREE;
 enum { FEW_ATTEMPTS = 3, MANY_ATTEMPTS = 12, BODY_ATTEMPTS = 6 };
 
 static int free_rotations(const dm_skeleton *skeleton, int body) {
@@ -29,6 +30,7 @@ dm_status dm_ik_search_create(dm_ik_search *search, const dm_skeleton *skeleton,
     *search = (dm_ik_search){0};
     DM_TRY(dm_ik_solver_create(&search->solver, skeleton, goals, arena, error));
     DM_ALLOC(search->depths, skeleton->body_count, arena, error);
+    DM_ALLOC(search->is_shown, skeleton->body_count, arena, error);
     DM_ALLOC(search->rest_positions, skeleton->marker_count, arena, error);
     DM_ALLOC(search->weights, skeleton->marker_count, arena, error);
     DM_ALLOC(search->attempt, skeleton->coordinate_count, arena, error);
@@ -47,7 +49,9 @@ static dm_ik_frame fade_beyond(dm_ik_search *search, dm_ik_frame frame, int dept
     const dm_skeleton *skeleton = search->solver.skeleton;
     for (int m = 0; m < skeleton->marker_count; m++) {
         int beyond = dm_max(search->depths[skeleton->markers[m].body] - depth, 0);
-        search->weights[m] = frame.weights[m] * pow(fading, beyond);
+        search->weights[m] = frame.weights[m];
+        while (beyond-- > 0)
+            search->weights[m] *= fading;
     }
     return (dm_ik_frame){frame.targets, search->weights};
 }
@@ -110,20 +114,48 @@ static double limb_cost(const dm_ik_solver *solver, dm_ik_frame frame, int limb,
 
 /* Draws new angles for `limb`'s own joint, and bends the joints beyond it a little, so that none
  * starts straight and on its limit. Those that no marker shows are left alone. */
-static void scatter(dm_ik_solver *solver, dm_ik_frame frame, int limb, dm_random *random,
-                    double *pose) {
+static void scatter(const dm_ik_search *search, int limb, dm_random *random, double *pose) {
+    const dm_ik_solver *solver = &search->solver;
     const dm_skeleton *skeleton = solver->skeleton;
     for (int c = 0; c < skeleton->coordinate_count; c++) {
         const dm_coordinate *coordinate = &skeleton->coordinates[c];
         if (coordinate->locked || coordinate->type == DM_TRANSLATIONAL ||
             !dm_skeleton_descends(skeleton, coordinate->body, limb))
             continue;
-        double own, low = fmax(solver->ranges.lower[c], -DM_PI),
-                    high = fmin(solver->ranges.upper[c], DM_PI);
-        if (limb_cost(solver, frame, coordinate->body, &own) > 0)
+        double low = fmax(solver->ranges.lower[c], -DM_PI),
+               high = fmin(solver->ranges.upper[c], DM_PI);
+        if (search->is_shown[coordinate->body])
             pose[c] =
                 coordinate->body == limb ? dm_random_uniform(random, low, high) : (low + high) / 2;
     }
+}
+
+/* With fewer markers than coordinates, the limbs help to place the trunk. */
+static bool limbs_stand_alone(const dm_skeleton *skeleton, dm_ik_frame frame) {
+    int seen = 0;
+    for (int m = 0; m < skeleton->marker_count; m++)
+        seen += frame.weights[m] > 0 && dm_is_seen(frame.targets[m]);
+    return seen >= skeleton->coordinate_count;
+}
+
+/* Fits `limb` from new angles. The rest of the body must not follow it while it is far off. */
+static void attempt_limb(dm_ik_search *search, dm_ik_frame frame, int limb, bool alone,
+                         dm_random *random) {
+    dm_ik_solver *solver = &search->solver;
+    scatter(search, limb, random, search->attempt);
+    dm_ik_confine(solver, alone ? limb : DM_GROUND);
+    dm_ik_solve(solver, fade_beyond(search, frame, search->depths[limb] - 1), &solver->ranges,
+                DM_IK_ROUGH, search->attempt);
+    if (alone)
+        dm_ik_solve(solver, frame, &solver->ranges, DM_IK_ROUGH, search->attempt);
+    dm_ik_confine(solver, DM_GROUND);
+}
+
+static bool is_elsewhere(const dm_ik_search *search, const double *pose) {
+    for (int c = 0; c < search->solver.skeleton->coordinate_count; c++)
+        if (fabs(search->attempt[c] - pose[c]) > ANOTHER_VALLEY)
+            return true;
+    return false;
 }
 
 static double retry_limb(dm_ik_search *search, dm_ik_frame frame, int limb, double cost,
@@ -132,17 +164,20 @@ static double retry_limb(dm_ik_search *search, dm_ik_frame frame, int limb, doub
     dm_ik_solver *solver = &search->solver;
     size_t size = (size_t)solver->skeleton->coordinate_count * sizeof *pose;
     dm_random random = dm_random_seed((uint64_t)limb);
-    for (int attempt = 0; attempt < MANY_ATTEMPTS; attempt++) {
+    bool alone = limbs_stand_alone(solver->skeleton, frame);
+    for (int attempt = 0, returns = 0; attempt < MANY_ATTEMPTS && returns < FEW_ATTEMPTS;
+         attempt++) {
         double own;
         dm_ik_evaluate(solver, frame, pose);
         double share = limb_cost(solver, frame, limb, &own);
         if (sqrt(own) < (attempt < FEW_ATTEMPTS ? GOOD_LIMB : POOR_LIMB))
             break;
         memcpy(search->attempt, pose, size);
-        scatter(solver, frame, limb, &random, search->attempt);
-        /* The rest of the body must not follow the limb while that is still far off. */
-        dm_ik_solve(solver, fade_beyond(search, frame, search->depths[limb] - 1), &solver->ranges,
-                    DM_IK_ROUGH, search->attempt);
+        attempt_limb(search, frame, limb, alone, &random);
+        if (alone && !is_elsewhere(search, pose)) {
+            returns++;
+            continue;
+        }
         double reached = dm_ik_solve(solver, frame, &solver->ranges, DM_IK_ROUGH, search->attempt);
         if (reached < cost - clear_gain * share) {
             memcpy(pose, search->attempt, size);
@@ -160,10 +195,8 @@ static double search_once(dm_ik_search *search, dm_ik_frame frame, int attempt, 
     for (int b = 1; b < skeleton->body_count; b++) {
         if (!dm_skeleton_is_floating(skeleton, b))
             continue;
-        if (attempt > 0) {
-            dm_ik_evaluate(solver, frame, pose);
-            scatter(solver, frame, b, &random, pose);
-        }
+        if (attempt > 0)
+            scatter(search, b, &random, pose);
         if (attempt < 2 || !solver->is_ball[b])
             align_root(search, frame, b, pose);
     }
@@ -176,9 +209,20 @@ static double search_once(dm_ik_search *search, dm_ik_frame frame, int attempt, 
     return cost;
 }
 
+static void note_shown_bodies(dm_ik_search *search, dm_ik_frame frame) {
+    const dm_skeleton *skeleton = search->solver.skeleton;
+    memset(search->is_shown, 0, (size_t)skeleton->body_count * sizeof *search->is_shown);
+    for (int m = 0; m < skeleton->marker_count; m++)
+        for (int b = skeleton->markers[m].body;
+             b != DM_NONE && frame.weights[m] > 0 && dm_is_seen(frame.targets[m]);
+             b = skeleton->bodies[b].parent)
+            search->is_shown[b] = true;
+}
+
 double dm_ik_search_pose(dm_ik_search *search, dm_ik_frame frame, double *pose) {
     const double clearly_better = 0.9;
     dm_ik_solver *solver = &search->solver;
+    note_shown_bodies(search, frame);
     double cost = search_once(search, frame, 0, pose);
     for (int attempt = 1; attempt < BODY_ATTEMPTS && sqrt(cost) > POOR_BODY; attempt++) {
         double reached = search_once(search, frame, attempt, search->best);

@@ -9,6 +9,7 @@ typedef struct {
     dm_ik_solver solver;
     int *depths; /* [body_count]: moving joints between the root and the body */
     int deepest;
+    bool *is_shown; /* [body_count]: the frame has a marker on it or beyond */
     dm_vec3 *rest_positions;
     double *weights, *attempt, *best;
 } dm_ik_search;

@@ -1,6 +1,5 @@
 /* The Gauss-Newton Hessian of weighted markers is the mass matrix of point masses on the skeleton.
- * So it is built by Featherstone's composite-body method, and factored from the leaves to the root,
- * which keeps the tree's zeros. Neither step ever forms the Jacobian. */
+ * So it is built by Featherstone's composite-body method, which never forms the Jacobian. */
 #include "fitting/ik/solver.h"
 
 #include <string.h>
@@ -70,6 +69,23 @@ static bool turns_freely(const dm_ik_solver *solver, int body) {
     return true;
 }
 
+/* Two coordinates meet in the Hessian if what they drive lies on one path to the ground. */
+static dm_status create_hessian(dm_ik_solver *solver, dm_arena *arena, dm_error *error) {
+    DM_SCRATCH(scratch);
+    const dm_drivers *drivers = &solver->drivers;
+    int n = solver->skeleton->coordinate_count;
+    bool *pattern;
+    DM_ALLOC(pattern, (size_t)n * (size_t)n, &scratch, error);
+    for (int i = 0; i < n; i++)
+        for (int j = i; j != DM_NONE; j = solver->previous_on_path[j])
+            for (int t = drivers->starts[i]; t < drivers->starts[i + 1]; t++)
+                for (int u = drivers->starts[j]; u < drivers->starts[j + 1]; u++) {
+                    int a = drivers->sources[t], b = drivers->sources[u];
+                    pattern[(ptrdiff_t)dm_max(a, b) * n + dm_min(a, b)] = true;
+                }
+    return dm_sparse_create(&solver->hessian, n, pattern, arena, error);
+}
+
 dm_status dm_ik_solver_create(dm_ik_solver *solver, const dm_skeleton *skeleton,
                               const dm_ik_goals *goals, dm_arena *arena, dm_error *error) {
     size_t n = (size_t)skeleton->coordinate_count;
@@ -78,11 +94,10 @@ dm_status dm_ik_solver_create(dm_ik_solver *solver, const dm_skeleton *skeleton,
     DM_TRY(find_limits(skeleton, true, &solver->limits, arena, error));
     DM_TRY(find_limits(skeleton, false, &solver->ranges, arena, error));
     DM_ALLOC(solver->is_ball, skeleton->body_count, arena, error);
+    DM_ALLOC(solver->is_still, skeleton->body_count, arena, error);
     DM_ALLOC(solver->moments, skeleton->body_count, arena, error);
     DM_ALLOC(solver->previous_on_path, n, arena, error);
     DM_ALLOC(solver->held, n, arena, error);
-    DM_ALLOC(solver->hessian, n * n, arena, error);
-    DM_ALLOC(solver->factor, n * n, arena, error);
     DM_ALLOC(solver->gradient, n, arena, error);
     DM_ALLOC(solver->step, n, arena, error);
     DM_ALLOC(solver->candidate, n, arena, error);
@@ -95,17 +110,27 @@ dm_status dm_ik_solver_create(dm_ik_solver *solver, const dm_skeleton *skeleton,
                 ? c - 1
                 : dm_ik_last_on_path(skeleton, skeleton->bodies[body].parent);
     }
-    return DM_OK;
+    DM_TRY(dm_drivers_create(&solver->drivers, skeleton, arena, error));
+    return create_hessian(solver, arena, error);
+}
+
+void dm_ik_confine(dm_ik_solver *solver, int limb) {
+    solver->is_still[DM_GROUND] = limb != DM_GROUND;
+    for (int b = 1; b < solver->skeleton->body_count; b++)
+        solver->is_still[b] = b != limb && solver->is_still[solver->skeleton->bodies[b].parent];
 }
 
 double dm_ik_evaluate(dm_ik_solver *solver, dm_ik_frame frame, const double *pose) {
     const dm_skeleton *skeleton = solver->skeleton;
-    dm_kinematics_update(skeleton, pose, &solver->kinematics);
+    for (int b = 1; b < skeleton->body_count; b++)
+        if (!solver->is_still[b])
+            dm_kinematics_update_body(skeleton, b, pose, &solver->kinematics);
     memset(solver->moments, 0, (size_t)skeleton->body_count * sizeof *solver->moments);
     double cost = 0, total = 0;
     for (int m = 0; m < skeleton->marker_count; m++) {
         double weight = frame.weights[m];
-        if (weight == 0 || !dm_is_seen(frame.targets[m]))
+        if (weight == 0 || !dm_is_seen(frame.targets[m]) ||
+            solver->is_still[skeleton->markers[m].body])
             continue;
         dm_vec3 point = dm_kinematics_marker(&solver->kinematics, &skeleton->markers[m]);
         dm_vec3 residual = dm_sub(point, frame.targets[m]), weighted = dm_times(weight, point);
@@ -130,6 +155,8 @@ double dm_ik_evaluate(dm_ik_solver *solver, dm_ik_frame frame, const double *pos
 
 static void gather_subtrees(dm_ik_solver *solver) {
     for (int b = solver->skeleton->body_count - 1; b > DM_GROUND; b--) {
+        if (solver->is_still[b])
+            continue;
         const struct dm_ik_moments *child = &solver->moments[b];
         struct dm_ik_moments *parent = &solver->moments[solver->skeleton->bodies[b].parent];
         parent->weight += child->weight;
@@ -143,110 +170,67 @@ static void gather_subtrees(dm_ik_solver *solver) {
     }
 }
 
-/* The chain rule: a dependent coordinate's row goes to the coordinates that drive it. */
-static void fold_rows(const dm_skeleton *skeleton, const double *pose, double *values,
-                      ptrdiff_t row_step, ptrdiff_t column_step, int columns) {
-    for (int i = skeleton->coupling_count - 1; i >= 0; i--) {
-        const dm_coupling *coupling = &skeleton->couplings[i];
-        double slope = dm_function_evaluate(&coupling->function, pose[coupling->independent]).slope;
-        for (int j = 0; j < columns; j++)
-            values[coupling->independent * row_step + j * column_step] +=
-                slope * values[coupling->dependent * row_step + j * column_step];
-    }
+/* Adds the second derivative by coordinates i and j, which is on i's path, by the chain rule. */
+static void add_curvature(dm_ik_solver *solver, int i, int j, double value) {
+    const dm_drivers *drivers = &solver->drivers;
+    for (int t = drivers->starts[i]; t < drivers->starts[i + 1]; t++)
+        for (int u = drivers->starts[j]; u < (i == j ? t + 1 : drivers->starts[j + 1]); u++) {
+            int a = drivers->sources[t], b = drivers->sources[u];
+            *dm_sparse_at(&solver->hessian, dm_max(a, b), dm_min(a, b)) +=
+                (a == b && i != j ? 2 : 1) * drivers->slopes[t] * drivers->slopes[u] * value;
+        }
+}
+
+static bool is_free(const dm_coordinate *coordinate) {
+    return !coordinate->locked && !coordinate->dependent;
 }
 
 /* Half the objective's gradient and Hessian, at the pose that was evaluated last. */
 static void build_equations(dm_ik_solver *solver, const double *pose) {
     const dm_skeleton *skeleton = solver->skeleton;
     const dm_twist *twists = solver->kinematics.twists;
-    ptrdiff_t n = skeleton->coordinate_count;
-    double share = solver->total_weight > 0 ? 1 / solver->total_weight : 0,
-           *hessian = solver->hessian;
+    const dm_drivers *drivers = &solver->drivers;
+    double share = solver->total_weight > 0 ? 1 / solver->total_weight : 0;
     gather_subtrees(solver);
-    memset(hessian, 0, (size_t)(n * n) * sizeof *hessian);
-    for (int i = 0; i < n; i++) {
+    dm_drivers_update(&solver->drivers, skeleton, pose);
+    dm_sparse_clear(&solver->hessian);
+    memset(solver->gradient, 0, (size_t)skeleton->coordinate_count * sizeof *solver->gradient);
+    for (int i = 0; i < skeleton->coordinate_count; i++) {
         const struct dm_ik_moments *sum = &solver->moments[skeleton->coordinates[i].body];
+        double weight = solver->goals->coordinate_weights[i];
+        if (drivers->starts[i] == drivers->starts[i + 1] || (sum->weight == 0 && weight == 0) ||
+            solver->is_still[skeleton->coordinates[i].body])
+            continue;
         dm_vec3 spin = dm_times(share, twists[i].angular),
                 drift = dm_times(share, twists[i].linear);
         double trace = sum->second.row[0].e[0] + sum->second.row[1].e[1] + sum->second.row[2].e[2];
         dm_vec3 linear = dm_add_times(dm_cross(spin, sum->first), sum->weight, drift);
         dm_vec3 angular = dm_add_times(
             dm_sub(dm_cross(sum->first, drift), dm_rotate(&sum->second, spin)), trace, spin);
-        for (int j = i; j != DM_NONE; j = solver->previous_on_path[j])
-            hessian[i * n + j] = hessian[j * n + i] =
-                dm_dot(twists[j].angular, angular) + dm_dot(twists[j].linear, linear);
-        double weight = solver->goals->coordinate_weights[i];
-        hessian[i * n + i] += weight;
-        solver->gradient[i] = dm_dot(spin, sum->torque) + dm_dot(drift, sum->force) +
-                              weight * (pose[i] - solver->goals->coordinate_targets[i]);
+        bool plain = is_free(&skeleton->coordinates[i]);
+        for (int j = i; j != DM_NONE; j = solver->previous_on_path[j]) {
+            double value = dm_dot(twists[j].angular, angular) + dm_dot(twists[j].linear, linear);
+            if (plain && is_free(&skeleton->coordinates[j]))
+                *dm_sparse_at(&solver->hessian, i, j) += value;
+            else
+                add_curvature(solver, i, j, value);
+        }
+        if (weight != 0)
+            add_curvature(solver, i, i, weight);
+        double slope = dm_dot(spin, sum->torque) + dm_dot(drift, sum->force) +
+                       weight * (pose[i] - solver->goals->coordinate_targets[i]);
+        for (int t = drivers->starts[i]; t < drivers->starts[i + 1]; t++)
+            solver->gradient[drivers->sources[t]] += drivers->slopes[t] * slope;
     }
-    fold_rows(skeleton, pose, solver->gradient, 1, 0, 1);
-    fold_rows(skeleton, pose, hessian, n, 1, (int)n);
-    fold_rows(skeleton, pose, hessian, 1, n, (int)n);
 }
 
 static void choose_held(dm_ik_solver *solver, const dm_ik_limits *limits, const double *pose) {
     for (int c = 0; c < solver->skeleton->coordinate_count; c++) {
         const dm_coordinate *coordinate = &solver->skeleton->coordinates[c];
-        solver->held[c] = coordinate->locked || coordinate->dependent ||
+        solver->held[c] = !is_free(coordinate) || solver->is_still[coordinate->body] ||
                           (pose[c] <= limits->lower[c] && solver->gradient[c] > 0) ||
                           (pose[c] >= limits->upper[c] && solver->gradient[c] < 0);
         solver->step[c] = 0;
-    }
-}
-
-/* Hessian + damping = L' D L over the coordinates that are not held, with L below the diagonal. */
-static void factorise(dm_ik_solver *solver, double damping) {
-    ptrdiff_t n = solver->skeleton->coordinate_count;
-    for (ptrdiff_t k = 0; k < n; k++) {
-        for (ptrdiff_t j = 0; j <= k; j++)
-            solver->factor[k * n + j] =
-                solver->held[k] || solver->held[j] ? 0 : solver->hessian[k * n + j];
-        solver->factor[k * n + k] += damping;
-    }
-    for (ptrdiff_t k = n - 1; k >= 0; k--) {
-        double *restrict row = solver->factor + k * n;
-        row[k] = fmax(row[k], damping); /* rounding could take it below */
-        double inverse = 1 / row[k];
-        for (ptrdiff_t i = k - 1; i >= 0; i--) {
-            if (row[i] == 0)
-                continue;
-            double multiple = row[i] * inverse, *restrict above = solver->factor + i * n;
-            for (ptrdiff_t j = 0; j <= i; j++)
-                above[j] -= multiple * row[j];
-            row[i] = multiple;
-        }
-    }
-}
-
-/* values[n][columns] = inverse(L') * values */
-static void sweep_to_root(const dm_ik_solver *solver, double *values, ptrdiff_t columns) {
-    ptrdiff_t n = solver->skeleton->coordinate_count;
-    for (ptrdiff_t k = n - 1; k > 0; k--)
-        for (ptrdiff_t i = 0; i < k; i++) {
-            double multiple = solver->factor[k * n + i];
-            for (ptrdiff_t j = 0; multiple != 0 && j < columns; j++)
-                values[i * columns + j] -= multiple * values[k * columns + j];
-        }
-}
-
-/* Solves for the free entries of the step, given those of the held ones. */
-static void solve_step(dm_ik_solver *solver, double damping) {
-    ptrdiff_t n = solver->skeleton->coordinate_count;
-    double *x = solver->candidate;
-    factorise(solver, damping);
-    for (ptrdiff_t i = 0; i < n; i++)
-        x[i] = solver->held[i] ? 0 : -solver->gradient[i];
-    for (ptrdiff_t j = 0; j < n; j++)
-        for (ptrdiff_t i = 0; solver->held[j] && solver->step[j] != 0 && i < n; i++)
-            x[i] -= solver->held[i] ? 0 : solver->hessian[j * n + i] * solver->step[j];
-    sweep_to_root(solver, x, 1);
-    for (ptrdiff_t k = 0; k < n; k++) {
-        double value = x[k] / solver->factor[k * n + k];
-        for (ptrdiff_t i = 0; i < k; i++)
-            value -= solver->factor[k * n + i] * x[i];
-        x[k] = value;
-        solver->step[k] = solver->held[k] ? solver->step[k] : value;
     }
 }
 
@@ -276,9 +260,10 @@ static bool propose(dm_ik_solver *solver, const dm_ik_limits *limits, const doub
     const double on_the_limit = 1e-12;
     const dm_skeleton *skeleton = solver->skeleton;
     choose_held(solver, limits, pose);
-    do
-        solve_step(solver, damping);
-    while (hold_first_crossing(solver, limits, pose));
+    do {
+        dm_sparse_factorise(&solver->hessian, solver->held, damping);
+        dm_sparse_descend(&solver->hessian, solver->held, solver->gradient, solver->step);
+    } while (hold_first_crossing(solver, limits, pose));
     *gain = 0;
     for (int c = 0; c < skeleton->coordinate_count; c++) {
         if (skeleton->coordinates[c].type != DM_TRANSLATIONAL &&
@@ -291,7 +276,7 @@ static bool propose(dm_ik_solver *solver, const dm_ik_limits *limits, const doub
         *gain -= solver->gradient[c] * solver->step[c];
     }
     for (int b = 1; b < skeleton->body_count; b++)
-        if (solver->is_ball[b])
+        if (solver->is_ball[b] && !solver->is_still[b])
             dm_ball_step(&skeleton->bodies[b].joint, pose, solver->step, solver->candidate);
     dm_skeleton_apply_couplings(skeleton, solver->candidate);
     return true;
@@ -334,17 +319,15 @@ void dm_ik_linearise(dm_ik_solver *solver, dm_ik_frame frame, const double *pose
     dm_ik_evaluate(solver, frame, pose);
     build_equations(solver, pose);
     choose_held(solver, &solver->limits, pose);
-    factorise(solver, LEAST_DAMPING);
+    dm_sparse_factorise(&solver->hessian, solver->held, LEAST_DAMPING);
 }
 
-void dm_ik_eliminate(const dm_ik_solver *solver, const double *pose, double *cross, int columns) {
-    ptrdiff_t n = solver->skeleton->coordinate_count;
-    fold_rows(solver->skeleton, pose, cross, columns, 1, columns);
-    sweep_to_root(solver, cross, columns);
-    for (ptrdiff_t k = 0; k < n; k++) {
-        double factor =
-            solver->held[k] ? 0 : 1 / sqrt(solver->factor[k * n + k] * solver->total_weight);
-        for (ptrdiff_t j = 0; j < columns; j++)
-            cross[k * columns + j] *= factor;
-    }
+void dm_ik_eliminate(const dm_ik_solver *solver, double *cross, int columns) {
+    const dm_drivers *drivers = &solver->drivers;
+    for (ptrdiff_t c = 0; c < solver->skeleton->coordinate_count; c++)
+        for (int t = drivers->starts[c]; t < drivers->starts[c + 1]; t++)
+            for (ptrdiff_t j = 0; j < columns && drivers->sources[t] != c; j++)
+                cross[(ptrdiff_t)drivers->sources[t] * columns + j] +=
+                    drivers->slopes[t] * cross[c * columns + j];
+    dm_sparse_half_solve(&solver->hessian, solver->held, 1 / solver->total_weight, cross, columns);
 }

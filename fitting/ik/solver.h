@@ -5,6 +5,8 @@
 #define DM_FITTING_IK_SOLVER_H
 
 #include "core/skeleton/kinematics.h"
+#include "fitting/ik/drivers.h"
+#include "fitting/ik/sparse.h"
 
 /* What to track. */
 typedef struct {
@@ -36,15 +38,22 @@ typedef struct {
     /* [body_count]: joints that turn without limit about three axes. They are stepped as rotations,
      * not as angles, so gimbal lock does not exist for them. */
     bool *is_ball;
+    bool *is_still;        /* [body_count]: outside the limb that the solver is confined to */
     int *previous_on_path; /* [coordinate_count]: the next coordinate towards the ground */
     bool *held;            /* [coordinate_count]: locked, dependent, or resting on a limit */
     double total_weight;   /* of the markers that the last frame showed */
     struct dm_ik_moments *moments;
-    double *hessian, *factor, *gradient, *step, *candidate;
+    dm_drivers drivers;
+    dm_sparse hessian;
+    double *gradient, *step, *candidate;
 } dm_ik_solver;
 
 dm_status dm_ik_solver_create(dm_ik_solver *solver, const dm_skeleton *skeleton,
                               const dm_ik_goals *goals, dm_arena *arena, dm_error *error);
+
+/* From now on, only `limb` and what hangs from it move and count; the rest must stay as it was last
+ * evaluated. DM_GROUND frees the whole skeleton again. */
+void dm_ik_confine(dm_ik_solver *solver, int limb);
 
 typedef enum { DM_IK_ROUGH, DM_IK_EXACT } dm_ik_precision;
 
@@ -59,7 +68,7 @@ double dm_ik_evaluate(dm_ik_solver *solver, dm_ik_frame frame, const double *pos
  * in `kinematics.twists`. dm_ik_eliminate then turns cross[coordinate_count][columns], the mixed
  * part of the Hessian, into the Y whose Y'Y the pose takes from the parameters' own part. */
 void dm_ik_linearise(dm_ik_solver *solver, dm_ik_frame frame, const double *pose);
-void dm_ik_eliminate(const dm_ik_solver *solver, const double *pose, double *cross, int columns);
+void dm_ik_eliminate(const dm_ik_solver *solver, double *cross, int columns);
 
 /* The last coordinate on the way from the ground to `body`, or DM_NONE. */
 int dm_ik_last_on_path(const dm_skeleton *skeleton, int body);

@@ -252,7 +252,7 @@ static void add_sample_equations(const calibration *c, group *g, const sample *s
     for (int m = 0; m < generic->marker_count; m++)
         if (g->weights[m] > 0)
             add_marker(c, g, m, s->targets[m]);
-    dm_ik_eliminate(solver, s->pose, g->cross, size);
+    dm_ik_eliminate(solver, g->cross, size);
     dm_add_gram(g->equations.hessian, size, -1, g->cross, generic->coordinate_count);
 }
 
