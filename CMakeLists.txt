@@ -53,6 +53,7 @@ include(cmake/Embed.cmake)
 file(GLOB marker_sets CONFIGURE_DEPENDS fitting/marker_sets/*.yaml)
 file(GLOB enhancers CONFIGURE_DEPENDS infer/enhancers/*.h5)
 densemark_embed(libdensemark dm_marker_set_files ${marker_sets})
+densemark_embed(libdensemark dm_anthropometry_files "${PROJECT_SOURCE_DIR}/fitting/scaling/ansur.json")
 densemark_embed(libdensemark dm_enhancer_files ${enhancers})
 
 file(GLOB_RECURSE program_sources CONFIGURE_DEPENDS cli/*.c)

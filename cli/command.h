@@ -21,6 +21,7 @@ typedef enum {
     CLI_POSITIVE,    /* double, above zero */
     CLI_MILLIMETRES, /* double, kept in metres */
     CLI_UNIT,        /* double: metres in the named unit */
+    CLI_SEX,         /* dm_sex */
     CLI_UP,          /* dm_up_choice */
     CLI_SEED         /* uint64_t */
 } cli_kind;
@@ -41,6 +42,8 @@ typedef struct {
 #define CLI_PERSON_OPTIONS(person) \
     {"--height", "M", CLI_POSITIVE, &(person).height, "the subject's height, in metres"}, \
     {"--mass", "KG", CLI_POSITIVE, &(person).mass, "the subject's mass, in kilograms"}
+#define CLI_SEX_OPTION(person) \
+    {"--sex", "SEX", CLI_SEX, &(person).sex, "female or male, for the prior on the body's proportions"}
 #define CLI_UP_OPTION(choice) \
     {"--up", "AXIS", CLI_UP, &(choice), "the input's up axis: x, y, z, -x, -y or -z"}
 #define CLI_MARKERS_OPTION(path) \

@@ -25,6 +25,7 @@ static dm_status run(cli_call *call, dm_error *error) {
          "scale only; do not move markers to fit"},
         {"--no-repair", "", CLI_FLAG, &as_labelled, "trust every label and sample"},
         CLI_PERSON_OPTIONS(person),
+        CLI_SEX_OPTION(person),
         CLI_UP_OPTION(settings.up),
         CLI_READ_OPTIONS(read),
         {0}};

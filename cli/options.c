@@ -79,6 +79,10 @@ static dm_status store(cli_call *call, const cli_option *option, const char *tex
         *(double *)option->target = dm_unit_parse(text);
         wanted = dm_unit_parse(text) > 0 ? NULL : "m, cm or mm";
         break;
+    case CLI_SEX:
+        *(dm_sex *)option->target = dm_sex_parse(text);
+        wanted = dm_sex_parse(text) != DM_SEX_UNKNOWN ? NULL : "female or male";
+        break;
     case CLI_UP:
         choice->rule = DM_UP_GIVEN;
         wanted = dm_up_parse(text, &choice->given) ? NULL : "x, y, z, -x, -y or -z";
@@ -178,8 +182,8 @@ dm_status cli_parse(cli_call *call, const cli_option *options, dm_error *error) 
 }
 
 dm_status cli_check_person(dm_person person, dm_error *error) {
-    if (dm_person_check((dm_person){person.height, 0}, "--height", error) == DM_OK &&
-        dm_person_check((dm_person){0, person.mass}, "--mass", error) == DM_OK)
+    if (dm_person_check((dm_person){.height = person.height}, "--height", error) == DM_OK &&
+        dm_person_check((dm_person){.mass = person.mass}, "--mass", error) == DM_OK)
         return DM_OK;
     return error->status = DM_ERROR_ARGUMENT;
 }

@@ -43,10 +43,10 @@ static dm_status settle_person(dm_fit *fit, dm_names *warnings, dm_arena *arena,
     dm_person stated = fit->recordings->person;
     for (int b = 1; b < skeleton->body_count; b++)
         mass += skeleton->bodies[b].mass * pow(dm_mean3(skeleton->bodies[b].scale), 2);
-    fit->person = dm_person_merge(stated, (dm_person){fitted_height, 0});
+    fit->person = dm_person_merge(stated, (dm_person){.height = fitted_height});
     if (!fit->model)
         mass = ordinary_body_mass_index * fit->person.height * fit->person.height;
-    fit->person = dm_person_merge(fit->person, (dm_person){0, mass});
+    fit->person = dm_person_merge(fit->person, (dm_person){.mass = mass});
     fit->height_estimated = stated.height == 0 && fitted_height > 0;
     fit->mass_estimated = stated.mass == 0;
     dm_skeleton_set_mass(skeleton, fit->person.mass);
@@ -101,17 +101,19 @@ dm_status dm_fit_subject(dm_recordings *recordings, const dm_fit_options *option
     DM_TRY(load_generic(options, fit, &generic, warnings, arena, error));
     DM_ALLOC(fit->observations, recordings->count, arena, error);
     DM_ALLOC(fit->turned_from, recordings->count, arena, error);
-    DM_ALLOC(fit->offsets, generic.marker_count, arena, error);
+    DM_ALLOC(fit->calibration.offsets, generic.marker_count, arena, error);
+    DM_ALLOC(fit->calibration.is_static, recordings->count, arena, error);
     DM_TRY(dm_recordings_observe(recordings, &generic, options->up, fit->observations,
                                  fit->turned_from, warnings, arena, error));
     DM_TRY(dm_skeleton_copy(&generic, &fit->skeleton, arena, error));
-    dm_calibration_problem problem = {&generic, &fit->goals, fit->observations, recordings->count,
-                                      !options->keep_markers};
+    dm_calibration_problem problem = {&generic,          &fit->goals,        fit->observations,
+                                      recordings->count, recordings->person, !options->keep_markers,
+                                      options->is_rough};
     DM_ALLOC(fit->changes, recordings->count, arena, error);
-    DM_TRY(options->repairs
-               ? dm_calibrate_and_repair(&problem, fit->observations, recordings->trials,
-                                         &fit->skeleton, fit->offsets, fit->changes, arena, error)
-               : dm_calibrate(&problem, &fit->skeleton, fit->offsets, error));
+    DM_TRY(options->repairs ? dm_calibrate_and_repair(&problem, fit->observations,
+                                                      recordings->trials, &fit->skeleton,
+                                                      &fit->calibration, fit->changes, arena, error)
+                            : dm_calibrate(&problem, &fit->skeleton, &fit->calibration, error));
     DM_TRY(settle_person(fit, warnings, arena, error));
     DM_TRY(track_trials(fit, options->progress, arena, error));
     release_exceeded_ranges(fit);

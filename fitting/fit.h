@@ -6,6 +6,7 @@
 #include "fitting/ik/track.h"
 #include "fitting/recordings.h"
 #include "fitting/repair/changes.h"
+#include "fitting/scaling/calibrate.h"
 
 /* Start it at {0}. */
 typedef struct {
@@ -15,6 +16,7 @@ typedef struct {
     dm_up_choice up;
     bool keep_markers; /* scale only, and leave each marker where that puts it */
     bool repairs;      /* mend exchanged labels in the recordings, and distrust stray samples */
+    bool is_rough;     /* the skeleton need only follow the markers, not be the subject's */
     const dm_progress *progress;
 } dm_fit_options;
 
@@ -23,7 +25,7 @@ typedef struct {
     const char *model, *marker_set; /* the file, or NULL; and the set's name, or NULL */
     dm_skeleton skeleton;
     dm_ik_goals goals;
-    dm_vec3 *offsets;             /* [marker_count], metres, in each marker's body's frame */
+    dm_calibration calibration;
     dm_observation *observations; /* [recordings->count] */
     dm_changes *changes;          /* [recordings->count] */
     dm_ik_result *results;        /* [recordings->count] */

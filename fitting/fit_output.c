@@ -56,10 +56,10 @@ dm_status dm_fit_summarise(const dm_fit *fit, const dm_names *warnings, json_t *
         DM_TRY(dm_json_set(json_object_get(*summary, "scales"), skeleton->bodies[b].name,
                            vector(skeleton->bodies[b].scale, 8), error));
     for (int m = 0; m < skeleton->marker_count; m++)
-        if (dm_norm(fit->offsets[m]) > 0)
+        if (dm_norm(fit->calibration.offsets[m]) > 0)
             DM_TRY(dm_json_set(json_object_get(*summary, "marker_offsets_mm"),
                                skeleton->markers[m].name,
-                               vector(dm_times(1000, fit->offsets[m]), 2), error));
+                               vector(dm_times(1000, fit->calibration.offsets[m]), 2), error));
     return DM_OK;
 }
 

@@ -150,7 +150,7 @@ dm_status dm_shard_read_chunk(const dm_shard_set *set, const dm_shard *shard, in
     *count = dm_min(DM_CHUNK_WINDOWS, shard->windows - first);
     for (int i = 0; i < *count; i++) {
         windows[i] = dm_pair_slice(frames, i * length, length);
-        windows[i].person = (dm_person){heights[first + i], masses[first + i]};
+        windows[i].person = (dm_person){.height = heights[first + i], .mass = masses[first + i]};
     }
     return DM_OK;
 }

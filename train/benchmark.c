@@ -111,7 +111,9 @@ static dm_status time_inference(const dm_kernels *kernels, json_t *summary, dm_e
     DM_TRY(dm_motion_markers(&motion, &skeleton, "synthetic", &trial, &scratch, error));
     DM_TRY(dm_enhancer_load(NULL, &enhancer, &scratch, error));
     dm_enhance_options options = {
-        {dm_builtin_height(&skeleton), dm_skeleton_mass(&skeleton)}, DM_UP_Y, kernels};
+        {.height = dm_builtin_height(&skeleton), .mass = dm_skeleton_mass(&skeleton)},
+        DM_UP_Y,
+        kernels};
     double start = dm_seconds();
     DM_TRY(
         dm_enhance_trial(&enhancer, &trial, &options, &enhanced, &(dm_names){0}, &scratch, error));

@@ -40,6 +40,15 @@ void dm_solve_cholesky(const double *factor, int n, double *b, int columns) {
                     factor, n, b, columns);
 }
 
+void dm_invert_cholesky(double *factor, int n) {
+    prepare_blas();
+    if (n > 0)
+        LAPACKE_dpotri_work(LAPACK_COL_MAJOR, 'U', n, factor, n);
+    for (ptrdiff_t i = 0; i < n; i++)
+        for (ptrdiff_t j = 0; j < i; j++)
+            factor[j * n + i] = factor[i * n + j];
+}
+
 bool dm_solve(double *a, int n, double *b) {
     prepare_blas();
     lapack_int *pivots = malloc((size_t)n * sizeof *pivots);

@@ -16,6 +16,9 @@ bool dm_cholesky(double *a, int n);
 void dm_solve_lower(const double *factor, int n, double *b, int columns);
 void dm_solve_cholesky(const double *factor, int n, double *b, int columns);
 
+/* Replaces the factor by the whole inverse of the matrix that it came from. */
+void dm_invert_cholesky(double *factor, int n);
+
 /* b[n] = inverse(a) * b for any square a, which is destroyed. False if it is singular. */
 bool dm_solve(double *a, int n, double *b);
 

@@ -151,7 +151,24 @@ dm_status dm_person_check(dm_person person, const char *source, dm_error *error)
     return DM_OK;
 }
 
+static const char *const SEX_WORDS[][3] = {[DM_SEX_UNKNOWN] = {"unknown", "", ""},
+                                           [DM_FEMALE] = {"female", "f", "woman"},
+                                           [DM_MALE] = {"male", "m", "man"}};
+
+dm_sex dm_sex_parse(const char *word) {
+    for (int sex = 0; sex < DM_COUNT(SEX_WORDS); sex++)
+        for (int i = 0; i < DM_COUNT(SEX_WORDS[sex]); i++)
+            if (dm_text_equal_nocase(word, SEX_WORDS[sex][i]))
+                return (dm_sex)sex;
+    return DM_SEX_UNKNOWN;
+}
+
+const char *dm_sex_name(dm_sex sex) {
+    return SEX_WORDS[sex][0];
+}
+
 dm_person dm_person_merge(dm_person person, dm_person other) {
     return (dm_person){person.height > 0 ? person.height : other.height,
-                       person.mass > 0 ? person.mass : other.mass};
+                       person.mass > 0 ? person.mass : other.mass,
+                       person.sex != DM_SEX_UNKNOWN ? person.sex : other.sex};
 }

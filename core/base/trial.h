@@ -6,10 +6,13 @@
 #include "core/base/signal.h"
 #include "core/base/text.h"
 
+typedef enum { DM_SEX_UNKNOWN, DM_FEMALE, DM_MALE } dm_sex;
+
 /* Zero stands for unknown. */
 typedef struct {
     double height; /* metres */
     double mass;   /* kilograms */
+    dm_sex sex;
 } dm_person;
 
 typedef struct {
@@ -64,6 +67,10 @@ const char *dm_unit_likeliest(double metres);
 
 /* Fails unless what is known of `person` could be true of a human; `source` begins the message. */
 dm_status dm_person_check(dm_person person, const char *source, dm_error *error);
+
+/* From words such as "F", "female" or "Woman"; unknown for any other. */
+dm_sex dm_sex_parse(const char *word);
+const char *dm_sex_name(dm_sex sex);
 
 /* `person`, with what it lacks taken from `other`. */
 dm_person dm_person_merge(dm_person person, dm_person other);

@@ -331,3 +331,10 @@ void dm_ik_eliminate(const dm_ik_solver *solver, double *cross, int columns) {
                     drivers->slopes[t] * cross[c * columns + j];
     dm_sparse_half_solve(&solver->hessian, solver->held, 1 / solver->total_weight, cross, columns);
 }
+
+int dm_ik_count_shown(const dm_ik_solver *solver) {
+    int count = 0;
+    for (int c = 0; c < solver->skeleton->coordinate_count; c++)
+        count += !solver->held[c] && *dm_sparse_at(&solver->hessian, c, c) > LEAST_DAMPING;
+    return count;
+}

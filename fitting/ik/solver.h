@@ -70,6 +70,9 @@ double dm_ik_evaluate(dm_ik_solver *solver, dm_ik_frame frame, const double *pos
 void dm_ik_linearise(dm_ik_solver *solver, dm_ik_frame frame, const double *pose);
 void dm_ik_eliminate(const dm_ik_solver *solver, double *cross, int columns);
 
+/* How many coordinates were free and had a marker to move, in the pose last linearised. */
+int dm_ik_count_shown(const dm_ik_solver *solver);
+
 /* The last coordinate on the way from the ground to `body`, or DM_NONE. */
 int dm_ik_last_on_path(const dm_skeleton *skeleton, int body);
 

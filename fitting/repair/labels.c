@@ -4,7 +4,7 @@
 
 #include "core/base/number.h"
 #include "fitting/ik/search.h"
-#include "fitting/scaling/priors.h"
+#include "fitting/scaling/offset_prior.h"
 
 /* How far skin carries a marker from its place on the skeleton, in metres. */
 static const double SKIN = 0.012;

@@ -52,15 +52,15 @@ static bool may_have_misled(const dm_trial *trials, const dm_changes *changes, i
 
 dm_status dm_calibrate_and_repair(const dm_calibration_problem *problem,
                                   dm_observation *observations, dm_trial *trials,
-                                  dm_skeleton *fitted, dm_vec3 *offsets, dm_changes *changes,
+                                  dm_skeleton *fitted, dm_calibration *result, dm_changes *changes,
                                   dm_arena *arena, dm_error *error) {
     int count = problem->observation_count;
     dm_label_check check = {fitted, problem->goals, observations, trials, changes};
     DM_TRY(dm_scale_to_size(problem, fitted, error));
     DM_TRY(check_trials(check, observations, count, false, arena, error));
-    DM_TRY(dm_calibrate(problem, fitted, offsets, error));
+    DM_TRY(dm_calibrate(problem, fitted, result, error));
     DM_TRY(check_trials(check, observations, count, true, arena, error));
-    return may_have_misled(trials, changes, count) ? dm_calibrate(problem, fitted, offsets, error)
+    return may_have_misled(trials, changes, count) ? dm_calibrate(problem, fitted, result, error)
                                                    : DM_OK;
 }
 

@@ -10,7 +10,7 @@
  * observations, trials, changes: [problem->observation_count]; the first are the problem's own. */
 dm_status dm_calibrate_and_repair(const dm_calibration_problem *problem,
                                   dm_observation *observations, dm_trial *trials,
-                                  dm_skeleton *fitted, dm_vec3 *offsets, dm_changes *changes,
+                                  dm_skeleton *fitted, dm_calibration *result, dm_changes *changes,
                                   dm_arena *arena, dm_error *error);
 
 /* Adds a line for a trial that was changed. */

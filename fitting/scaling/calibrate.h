@@ -1,4 +1,4 @@
-/* Segment scales and marker offsets from the trials themselves. */
+/* Finding a subject's scale factors and marker offsets from the trials themselves. */
 #ifndef DM_FITTING_SCALING_CALIBRATE_H
 #define DM_FITTING_SCALING_CALIBRATE_H
 
@@ -10,13 +10,21 @@ typedef struct {
     const dm_ik_goals *goals;
     const dm_observation *observations;
     int observation_count;
+    dm_person person;
     bool moves_markers; /* false keeps each marker where scaling puts it */
+    bool is_rough;      /* the skeleton need only follow the markers, not be the subject's */
 } dm_calibration_problem;
 
-/* Makes `fitted`, a dm_skeleton_copy of the generic skeleton, the subject's.
- * offsets: [marker_count], how far each marker was moved after scaling, in its body's frame. */
-dm_status dm_calibrate(const dm_calibration_problem *problem, dm_skeleton *fitted, dm_vec3 *offsets,
-                       dm_error *error);
+typedef struct {
+    dm_vec3
+        *offsets;    /* [marker_count]: how far each was moved after scaling, in its body's frame */
+    bool *is_static; /* [observation_count]: the trial was taken for quiet standing */
+} dm_calibration;
+
+/* Makes `fitted`, a dm_skeleton_copy of the generic skeleton, the subject's. The arrays of `result`
+ * are the caller's. */
+dm_status dm_calibrate(const dm_calibration_problem *problem, dm_skeleton *fitted,
+                       dm_calibration *result, dm_error *error);
 
 /* Only scales it evenly, to the subject's rough size. A few wrong labels cannot mislead that. */
 dm_status dm_scale_to_size(const dm_calibration_problem *problem, dm_skeleton *fitted,

@@ -188,9 +188,9 @@ static dm_status read_person(const dm_c3d_file *file, dm_person *person, dm_erro
             mass = value;
     }
     dm_error implausible;
-    if (dm_person_check((dm_person){height, 0}, "", &implausible) == DM_OK)
+    if (dm_person_check((dm_person){.height = height}, "", &implausible) == DM_OK)
         person->height = round(height * 1e4) / 1e4;
-    if (dm_person_check((dm_person){0, mass}, "", &implausible) == DM_OK)
+    if (dm_person_check((dm_person){.mass = mass}, "", &implausible) == DM_OK)
         person->mass = round(mass * 1e3) / 1e3;
     return DM_OK;
 }

@@ -31,27 +31,48 @@ static dm_status read_value(json_t *root, const char *path, const char *key, dou
     return DM_OK;
 }
 
-dm_status dm_subject_metadata_fill(const char *path, dm_person *person, dm_error *error) {
-    if (person->height > 0 && person->mass > 0)
-        return DM_OK;
+/* OpenCap has used both keys, and offers answers besides these two sexes. */
+static dm_sex read_sex(json_t *root) {
+    const char *name;
+    json_t *member;
+    dm_sex sex = DM_SEX_UNKNOWN;
+    json_object_foreach(root, name, member) {
+        if (sex == DM_SEX_UNKNOWN && json_is_string(member) &&
+            (dm_text_equal_nocase(name, "sex") || dm_text_equal_nocase(name, "gender_mf")))
+            sex = dm_sex_parse(json_string_value(member));
+    }
+    return sex;
+}
+
+static dm_status fill_from(const char *path, int layout, dm_person *person, dm_error *error) {
+    DM_SCRATCH(scratch);
+    json_t *root;
+    DM_TRY(LAYOUTS[layout].read(path, &root, &scratch, error));
+    dm_person stated = {.sex = read_sex(root)};
+    if (person->height == 0)
+        DM_TRY(read_value(root, path, LAYOUTS[layout].height_key, &stated.height, error));
+    if (person->mass == 0)
+        DM_TRY(read_value(root, path, LAYOUTS[layout].mass_key, &stated.mass, error));
+    DM_TRY(dm_person_check(stated, path, error));
+    *person = dm_person_merge(*person, stated);
+    return DM_OK;
+}
+
+static dm_status fill_from_nearest(const char *path, dm_person *person, dm_error *error) {
     dm_path folder;
     DM_TRY(dm_real_path(dm_is_folder(path) ? path : dm_path_parent(path).text, &folder, error));
     for (int level = 0; level <= FOLDERS_ABOVE; level++, folder = dm_path_parent(folder.text))
         for (int i = 0; i < DM_COUNT(LAYOUTS); i++) {
             dm_path file = dm_path_join(folder.text, LAYOUTS[i].name);
-            if (!dm_is_file(file.text))
-                continue;
-            DM_SCRATCH(scratch);
-            json_t *root;
-            dm_person stated = {0};
-            DM_TRY(LAYOUTS[i].read(file.text, &root, &scratch, error));
-            if (person->height == 0)
-                DM_TRY(read_value(root, file.text, LAYOUTS[i].height_key, &stated.height, error));
-            if (person->mass == 0)
-                DM_TRY(read_value(root, file.text, LAYOUTS[i].mass_key, &stated.mass, error));
-            DM_TRY(dm_person_check(stated, file.text, error));
-            *person = dm_person_merge(*person, stated);
-            return DM_OK;
+            if (dm_is_file(file.text))
+                return fill_from(file.text, i, person, error);
         }
     return DM_OK;
+}
+
+dm_status dm_subject_metadata_fill(const char *path, dm_person *person, dm_error *error) {
+    /* Giving the height and the mass is the way round a file that cannot be read. */
+    bool needed = person->height == 0 || person->mass == 0;
+    dm_status status = fill_from_nearest(path, person, error);
+    return needed ? status : DM_OK;
 }

@@ -44,7 +44,7 @@ TEST(scales_offsets_and_angles_are_recovered) {
         int body = dm_skeleton_find_body(&s.skeleton, bones.items[i]);
         NEAR(fit.skeleton.bodies[body].scale.e[1], s.skeleton.bodies[body].scale.e[1], 0.01);
     }
-    NEAR(fit.offsets[dm_skeleton_find_marker(&fit.skeleton, "RTHI")].e[0], 0.05, 0.003);
+    NEAR(fit.calibration.offsets[dm_skeleton_find_marker(&fit.skeleton, "RTHI")].e[0], 0.05, 0.003);
     for (int i = 0; i < s.motions[0].frame_count * s.motions[0].coordinate_count; i++)
         NEAR(fit.results[0].motion.poses[i], s.motions[0].poses[i], 2 * DM_DEGREE);
 }

@@ -120,7 +120,7 @@ TEST(a_written_trc_reads_back) {
 }
 
 TEST(height_and_mass_come_from_either_programs_metadata) {
-    dm_person person = {0, 60};
+    dm_person person = {.mass = 60};
     write_text("a/sessionMetadata.yaml", "height_m: 1.82\nmass_kg: 100.0\ngender_mf: null\n");
     OK(dm_subject_metadata_fill(write_text("a/MarkerData/x.trc", ""), &person, error));
     assert_true(person.height == 1.82 && person.mass == 60);

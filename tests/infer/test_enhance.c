@@ -18,7 +18,7 @@ static dm_trial walk(double seconds, double rate) {
 static dm_status try_enhance(const dm_trial *trial, dm_up up, dm_trial *result,
                              dm_names *warnings) {
     dm_enhancer enhancer;
-    dm_enhance_options options = {{1.75, 72}, up, NULL};
+    dm_enhance_options options = {{.height = 1.75, .mass = 72}, up, NULL};
     OK(dm_kernels_choose(NULL, &options.kernels, error));
     OK(dm_enhancer_load(NULL, &enhancer, arena, error));
     return dm_enhance_trial(&enhancer, trial, &options, result, warnings, arena, error);
