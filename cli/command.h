@@ -50,6 +50,8 @@ typedef struct {
     {"--markers", "FILE", CLI_TEXT, &(path), "a marker set to use: OpenSim's .xml, or a .yaml"}
 #define CLI_SETUP_OPTION(path) \
     {"--setup", "FILE", CLI_TEXT, &(path), "OpenSim's IK set-up or task set, for its weights"}
+#define CLI_FILTER_OPTION(cutoff) \
+    {"--filter", "HZ", CLI_POSITIVE, &(cutoff), "low-pass the angles, without lag (default: none)"}
 #define CLI_MODEL_OPTION(path) \
     {"--model", "FILE", CLI_TEXT, &(path), "an unscaled .osim model in place of the built-in one"}
 #define CLI_KERNELS_OPTION(name) \

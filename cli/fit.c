@@ -24,6 +24,7 @@ static dm_status run(cli_call *call, dm_error *error) {
         {"--keep-markers", "", CLI_FLAG, &settings.keep_markers,
          "scale only; do not move markers to fit"},
         {"--no-repair", "", CLI_FLAG, &as_labelled, "trust every label and sample"},
+        CLI_FILTER_OPTION(settings.cutoff),
         CLI_PERSON_OPTIONS(person),
         CLI_SEX_OPTION(person),
         CLI_UP_OPTION(settings.up),

@@ -2,12 +2,13 @@
 #include "cli/console.h"
 #include "core/base/os.h"
 #include "fitting/fit_output.h"
+#include "fitting/ik/advice.h"
 #include "fitting/ik/setup.h"
 #include "formats/opensim/mot.h"
 
 static dm_status run(cli_call *call, dm_error *error) {
     const char *marker_set = NULL, *setup_path = NULL;
-    double range[2] = {NAN, NAN};
+    double range[2] = {NAN, NAN}, cutoff = 0;
     dm_read_options read = {0};
     dm_up_choice up = {0};
     const cli_option options[] = {
@@ -16,6 +17,7 @@ static dm_status run(cli_call *call, dm_error *error) {
         CLI_MARKERS_OPTION(marker_set),
         {"--start", "S", CLI_NUMBER, &range[0], "the first time to solve"},
         {"--end", "S", CLI_NUMBER, &range[1], "the last time to solve"},
+        CLI_FILTER_OPTION(cutoff),
         CLI_UP_OPTION(up),
         CLI_READ_OPTIONS(read),
         {0}};
@@ -39,6 +41,7 @@ static dm_status run(cli_call *call, dm_error *error) {
         DM_TRY(dm_ik_setup_read(setup_path, &setup, arena, error));
     DM_TRY(dm_ik_goals_from_setup(&goals, &skeleton, setup_path ? &setup : NULL, &warnings, arena,
                                   error));
+    goals.cutoff = cutoff;
     DM_TRY(dm_recording_read(call->inputs.items[1], &read, one.trials, &warnings, arena, error));
     for (int i = 0; i < 2; i++)
         range[i] = isnan(range[i]) ? setup.time_range[i] : range[i];
@@ -47,6 +50,7 @@ static dm_status run(cli_call *call, dm_error *error) {
                                  error));
     DM_TRY(dm_ik_track(&skeleton, &goals, &observation, &result, arena, error));
     DM_TRY(dm_ik_warn(&skeleton, &result, one.trials->path, &warnings, arena, error));
+    DM_TRY(dm_ik_warn_of_limits(&skeleton, &result, 1, &warnings, arena, error));
     DM_TRY(dm_json_keep(dm_ik_summary(&skeleton, &result, one.trials->path, turned_from),
                         &call->summary, arena, error));
     DM_TRY(dm_json_set(call->summary, "warnings", dm_json_names(&warnings), error));

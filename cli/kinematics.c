@@ -9,6 +9,7 @@ static dm_status run(cli_call *call, dm_error *error) {
     const cli_option options[] = {CLI_ENHANCER_OPTION(CLI_TEXT, path),
                                   CLI_PERSON_OPTIONS(settings.enhance.person),
                                   CLI_SEX_OPTION(settings.enhance.person),
+                                  CLI_FILTER_OPTION(settings.fit.cutoff),
                                   CLI_MODEL_OPTION(settings.fit.model),
                                   CLI_MARKERS_OPTION(settings.fit.marker_set),
                                   CLI_SETUP_OPTION(settings.fit.ik_setup),

@@ -2,6 +2,7 @@
 
 #include "core/skeleton/builtin.h"
 #include "core/skeleton/scaling.h"
+#include "fitting/ik/advice.h"
 #include "fitting/ik/setup.h"
 #include "fitting/marker_set.h"
 #include "fitting/repair/repair.h"
@@ -30,8 +31,11 @@ static dm_status load_generic(const dm_fit_options *options, dm_fit *fit, dm_ske
     dm_ik_setup setup;
     if (options->ik_setup)
         DM_TRY(dm_ik_setup_read(options->ik_setup, &setup, arena, error));
-    return dm_ik_goals_from_setup(&fit->goals, generic, options->ik_setup ? &setup : NULL, warnings,
-                                  arena, error);
+    DM_TRY(dm_ik_goals_from_setup(&fit->goals, generic, options->ik_setup ? &setup : NULL, warnings,
+                                  arena, error));
+    fit->goals.mends_jolts = options->repairs;
+    fit->goals.cutoff = options->cutoff;
+    return DM_OK;
 }
 
 /* An unknown mass is that of the same build: it grows with the square of the height. */
@@ -120,12 +124,13 @@ dm_status dm_fit_subject(dm_recordings *recordings, const dm_fit_options *option
     double frames = 0;
     for (int i = 0; i < recordings->count; i++) {
         const dm_ik_result *result = &fit->results[i];
-        fit->mean_error += result->mean_error * result->solved_count;
-        frames += result->solved_count;
+        fit->mean_error += result->mean_error * result->measured_count;
+        frames += result->measured_count;
         DM_TRY(dm_repair_warn(&fit->changes[i], &recordings->trials[i], warnings, arena, error));
         DM_TRY(
             dm_ik_warn(&fit->skeleton, result, recordings->trials[i].path, warnings, arena, error));
     }
     fit->mean_error /= frames;
-    return DM_OK;
+    return dm_ik_warn_of_limits(&fit->skeleton, fit->results, recordings->count, warnings, arena,
+                                error);
 }

@@ -14,6 +14,7 @@ typedef struct {
     const char *marker_set; /* a file of markers to add; NULL for the model's, or a known set */
     const char *ik_setup;   /* OpenSim's weights; NULL for the markers' own */
     dm_up_choice up;
+    double cutoff;     /* Hz, of a zero-lag filter on the motions; zero for none */
     bool keep_markers; /* scale only, and leave each marker where that puts it */
     bool repairs;      /* mend exchanged labels in the recordings, and distrust stray samples */
     bool is_rough;     /* the skeleton need only follow the markers, not be the subject's */

@@ -19,12 +19,26 @@ json_t *dm_ik_summary(const dm_skeleton *skeleton, const dm_ik_result *result, c
         if (!isnan(result->marker_errors[m]))
             json_object_set_new(markers, skeleton->markers[m].name,
                                 millimetres(result->marker_errors[m]));
-    return json_pack("{so ss si si so so so so}", "source", dm_json_string(source), "up",
+    json_t *limits = json_object();
+    for (int c = 0; c < skeleton->coordinate_count; c++)
+        if (result->frames_on_limit[c] > 0)
+            json_object_set_new(limits, skeleton->coordinates[c].name,
+                                json_integer(result->frames_on_limit[c]));
+    return json_pack("{so ss si si so so so so so si}", "source", dm_json_string(source), "up",
                      dm_up_name(up), "frames", result->motion.frame_count, "solved_frames",
                      result->solved_count, "marker_rmse_mm", millimetres(result->mean_error),
                      "weighted_marker_rmse_mm", millimetres(result->weighted_error),
                      "marker_max_mm", millimetres(result->largest_error), "rmse_by_marker_mm",
-                     markers);
+                     markers, "frames_on_limit", limits, "interpolated_angles",
+                     result->mended_count);
+}
+
+static json_t *list_static_trials(const dm_fit *fit) {
+    json_t *list = json_array();
+    for (int i = 0; i < fit->recordings->count; i++)
+        if (fit->calibration.is_static[i])
+            json_array_append_new(list, dm_json_string(fit->recordings->names.items[i]));
+    return list;
 }
 
 dm_status dm_fit_summarise(const dm_fit *fit, const dm_names *warnings, json_t **summary,
@@ -32,15 +46,15 @@ dm_status dm_fit_summarise(const dm_fit *fit, const dm_names *warnings, json_t *
     const dm_skeleton *skeleton = &fit->skeleton;
     const dm_recordings *recordings = fit->recordings;
     DM_TRY(dm_json_keep(
-        json_pack("{ss si so so so so sb so sb s{} s{} s{} s{} so}", "format", "densemark-fit",
-                  "version", 1, "marker_rmse_mm", millimetres(fit->mean_error), "model",
-                  dm_json_string(fit->model ? fit->model : "built-in"), "marker_set",
+        json_pack("{ss si so so so so sb so sb ss so s{} s{} s{} s{} so}", "format",
+                  "densemark-fit", "version", 1, "marker_rmse_mm", millimetres(fit->mean_error),
+                  "model", dm_json_string(fit->model ? fit->model : "built-in"), "marker_set",
                   fit->marker_set ? dm_json_string(fit->marker_set) : json_null(), "height_m",
                   dm_json_number(fit->person.height > 0 ? fit->person.height : NAN, 4),
                   "height_estimated", fit->height_estimated, "mass_kg",
-                  dm_json_number(fit->person.mass, 3), "mass_estimated", fit->mass_estimated,
-                  "trials", "changes", "scales", "marker_offsets_mm", "warnings",
-                  dm_json_names(warnings)),
+                  dm_json_number(fit->person.mass, 3), "mass_estimated", fit->mass_estimated, "sex",
+                  dm_sex_name(fit->person.sex), "static_trials", list_static_trials(fit), "trials",
+                  "changes", "scales", "marker_offsets_mm", "warnings", dm_json_names(warnings)),
         summary, arena, error));
     for (int i = 0; i < recordings->count; i++)
         DM_TRY(dm_json_set(json_object_get(*summary, "trials"), recordings->names.items[i],

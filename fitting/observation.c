@@ -18,10 +18,11 @@ void dm_observation_gather_all(const dm_observation *observation, int frame, dm_
 }
 
 void dm_observation_gather(const dm_observation *observation, int frame, dm_vec3 *targets) {
-    dm_observation_gather_all(observation, frame, targets);
-    for (int m = 0; m < observation->marker_count && observation->distrusted; m++)
-        if (observation->distrusted[(size_t)frame * observation->marker_count + m])
-            targets[m] = dm_hidden();
+    for (int m = 0; m < observation->marker_count; m++)
+        targets[m] = observation->columns[m] == DM_NONE
+                         ? dm_hidden()
+                         : dm_amended_sample(observation->trial, &observation->amendments, frame,
+                                             observation->columns[m]);
 }
 
 int dm_fewest_markers(const dm_skeleton *skeleton) {
@@ -105,7 +106,8 @@ dm_status dm_observe(const dm_skeleton *skeleton, const dm_trial *trial,
     DM_SCRATCH(scratch);
     dm_names wanted = {0};
     int matches = 0;
-    *observation = (dm_observation){trial, skeleton->marker_count, NULL, 1, NULL};
+    *observation =
+        (dm_observation){.trial = trial, .marker_count = skeleton->marker_count, .size = 1};
     DM_TRY(check_one_subject(skeleton, trial, error));
     DM_ALLOC(observation->columns, skeleton->marker_count, arena, error);
     for (int m = 0; m < skeleton->marker_count; m++) {

@@ -5,13 +5,14 @@
 
 #include "core/base/trial.h"
 #include "core/skeleton/skeleton.h"
+#include "fitting/amendments.h"
 
 typedef struct {
     const dm_trial *trial;
     int marker_count; /* the skeleton's */
     int *columns;     /* [marker_count]; DM_NONE for a marker that the trial never shows */
     double size;      /* of the subject relative to the skeleton, roughly */
-    bool *distrusted; /* [frame_count][marker_count]: samples that are not their marker; or NULL */
+    dm_amendments amendments;
 } dm_observation;
 
 /* Fails if too few labels match, if they belong to several people, or if the units must be wrong.
@@ -19,7 +20,7 @@ typedef struct {
 dm_status dm_observe(const dm_skeleton *skeleton, const dm_trial *trial,
                      dm_observation *observation, dm_arena *arena, dm_error *error);
 
-/* Sets targets[marker_count] to a frame's trusted samples, or to all that were measured. */
+/* Sets targets[marker_count] to a frame's samples as amended, or as they were measured. */
 void dm_observation_gather(const dm_observation *observation, int frame, dm_vec3 *targets);
 void dm_observation_gather_all(const dm_observation *observation, int frame, dm_vec3 *targets);
 

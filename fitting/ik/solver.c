@@ -24,6 +24,7 @@ static const double LONGEST_TURN = 0.7;
 
 dm_status dm_ik_goals_create(dm_ik_goals *goals, const dm_skeleton *skeleton, dm_arena *arena,
                              dm_error *error) {
+    *goals = (dm_ik_goals){0};
     DM_ALLOC(goals->marker_weights, skeleton->marker_count, arena, error);
     DM_ALLOC(goals->coordinate_weights, skeleton->coordinate_count, arena, error);
     DM_ALLOC(goals->coordinate_targets, skeleton->coordinate_count, arena, error);

@@ -12,6 +12,8 @@
 typedef struct {
     double *marker_weights;                          /* [marker_count] */
     double *coordinate_weights, *coordinate_targets; /* [coordinate_count] */
+    bool mends_jolts;                                /* of a whole motion; see jolts.h */
+    double cutoff; /* Hz, of the filter on a whole motion; zero for none */
 } dm_ik_goals;
 
 /* The skeleton's own marker weights, and no coordinate goals. */

@@ -5,7 +5,9 @@
 #include <string.h>
 
 #include "core/base/number.h"
+#include "fitting/ik/jolts.h"
 #include "fitting/ik/search.h"
+#include "fitting/ik/smooth.h"
 
 typedef struct {
     dm_ik_search search;
@@ -133,12 +135,36 @@ static void measure_errors(tracker *t, int *samples) {
             samples[m]++;
             seen++;
         }
+        if (seen == 0) /* it was solved on fills alone */
+            continue;
         result->frame_errors[frame] = sqrt(sum / seen);
-        result->mean_error += result->frame_errors[frame] / result->solved_count;
-        result->weighted_error += sqrt(weighted / solver->total_weight) / result->solved_count;
+        result->mean_error += result->frame_errors[frame];
+        result->weighted_error += sqrt(weighted / solver->total_weight);
+        result->measured_count++;
     }
+    result->mean_error /= result->measured_count;
+    result->weighted_error /= result->measured_count;
     for (int m = 0; m < skeleton->marker_count; m++)
         result->marker_errors[m] = samples[m] ? sqrt(result->marker_errors[m] / samples[m]) : NAN;
+}
+
+/* One that no marker moves may well start on its limit, and is not counted. */
+static void count_frames_on_limits(tracker *t) {
+    const dm_ik_solver *solver = &t->search.solver;
+    const dm_skeleton *skeleton = solver->skeleton;
+    for (int c = 0; c < skeleton->coordinate_count; c++) {
+        bool shown = false;
+        for (int m = 0; m < skeleton->marker_count && !skeleton->coordinates[c].dependent; m++)
+            shown = shown || (t->observation->columns[m] != DM_NONE &&
+                              solver->goals->marker_weights[m] > 0 &&
+                              dm_skeleton_descends(skeleton, skeleton->markers[m].body,
+                                                   skeleton->coordinates[c].body));
+        for (int frame = 0; frame < t->result->motion.frame_count && shown; frame++) {
+            double value = dm_motion_pose(&t->result->motion, frame)[c];
+            t->result->frames_on_limit[c] +=
+                value <= solver->limits.lower[c] || value >= solver->limits.upper[c];
+        }
+    }
 }
 
 static void count_markers(tracker *t) {
@@ -163,12 +189,17 @@ dm_status dm_ik_track(const dm_skeleton *skeleton, const dm_ik_goals *goals,
                  .pose_size = (size_t)skeleton->coordinate_count * sizeof(double)};
     int *samples;
     *result = (dm_ik_result){0};
+    if (goals->cutoff >= trial->rate / 2)
+        return DM_BAD_INPUT(error,
+                            "%s: at %g Hz it holds nothing above %g Hz; pass a lower --filter",
+                            trial->path, trial->rate, trial->rate / 2);
     DM_TRY(
         dm_motion_create(&result->motion, skeleton, trial->frame_count, trial->rate, arena, error));
     memcpy(result->motion.times, trial->times, (size_t)trial->frame_count * sizeof(double));
     DM_ALLOC(result->frame_errors, trial->frame_count, arena, error);
     DM_ALLOC(result->frame_markers, trial->frame_count, arena, error);
     DM_ALLOC(result->marker_errors, skeleton->marker_count, arena, error);
+    DM_ALLOC(result->frames_on_limit, skeleton->coordinate_count, arena, error);
     DM_ALLOC(samples, skeleton->marker_count, &scratch, error);
     DM_ALLOC(t.targets, skeleton->marker_count, &scratch, error);
     DM_ALLOC(t.costs, trial->frame_count, &scratch, error);
@@ -182,39 +213,14 @@ dm_status dm_ik_track(const dm_skeleton *skeleton, const dm_ik_goals *goals,
                             trial->path, t.fewest_markers);
     solve_frames(&t);
     unwrap_and_bridge(&t);
+    count_frames_on_limits(&t);
+    if (goals->mends_jolts)
+        result->mended_count = dm_mend_jolts(skeleton, &result->motion);
+    if (goals->cutoff > 0)
+        DM_TRY(dm_ik_smooth(&t.search.solver, goals->cutoff, &result->motion, error));
     measure_errors(&t, samples);
     if (!isfinite(result->mean_error))
         return DM_BAD_INPUT(error, "%s: some positions are too large to fit; mend or remove them",
                             trial->path);
-    return DM_OK;
-}
-
-dm_status dm_ik_warn(const dm_skeleton *skeleton, const dm_ik_result *result, const char *path,
-                     dm_names *warnings, dm_arena *arena, dm_error *error) {
-    const double poor_fit = 0.04; /* twice what OpenSim's guide calls acceptable */
-    const dm_motion *motion = &result->motion;
-    if (result->solved_count < motion->frame_count)
-        DM_TRY(
-            dm_names_add(warnings, arena, error,
-                         "%s: %d of %d frames show too few markers; their poses are interpolated",
-                         path, motion->frame_count - result->solved_count, motion->frame_count));
-    if (result->mean_error > poor_fit)
-        DM_TRY(
-            dm_names_add(warnings, arena, error,
-                         "%s: the model is %.0f mm from the markers; check the labels before you "
-                         "trust the angles",
-                         path, 1000 * result->mean_error));
-    DM_SCRATCH(scratch);
-    dm_names beyond = {0};
-    for (int c = 0; c < skeleton->coordinate_count; c++)
-        if (skeleton->coordinates[c].clamped && !skeleton->coordinates[c].dependent &&
-            dm_motion_leaves_range(motion, skeleton, c))
-            DM_TRY(dm_names_add(&beyond, &scratch, error, "%s", skeleton->coordinates[c].name));
-    if (beyond.count > 0)
-        DM_TRY(
-            dm_names_add(warnings, arena, error,
-                         "%s: the motion leaves the model's range for %s; set <clamped> to false "
-                         "there, or OpenSim will cut it off",
-                         path, dm_names_list(&beyond).text));
     return DM_OK;
 }

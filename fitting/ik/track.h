@@ -15,15 +15,14 @@ typedef struct {
     double mean_error;     /* of frame_errors */
     double largest_error;  /* of any marker in any frame */
     double weighted_error; /* the mean over frames of the weighted RMS, which IK minimises */
+    int *frames_on_limit;  /* [coordinate_count], before any filter */
+    int mended_count;      /* angles that dm_mend_jolts replaced */
+    int measured_count;    /* frames that have an error */
     int solved_count;      /* frames; the others have too few markers, and are interpolated */
 } dm_ik_result;
 
 dm_status dm_ik_track(const dm_skeleton *skeleton, const dm_ik_goals *goals,
                       const dm_observation *observation, dm_ik_result *result, dm_arena *arena,
                       dm_error *error);
-
-/* Adds what a user should know about a result. */
-dm_status dm_ik_warn(const dm_skeleton *skeleton, const dm_ik_result *result, const char *path,
-                     dm_names *warnings, dm_arena *arena, dm_error *error);
 
 #endif

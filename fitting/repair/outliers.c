@@ -27,8 +27,8 @@ static bool leaps_to(const track *t, int inside, int step) {
            t->misses[inside * t->stride] - t->misses[(inside - step) * t->stride] > LEAP / 2;
 }
 
-static dm_status cut_marker(const track *t, bool *distrusted, dm_changes *changes, dm_arena *arena,
-                            dm_error *error) {
+static dm_status cut_marker(const track *t, dm_amendments *amendments, dm_changes *changes,
+                            dm_arena *arena, dm_error *error) {
     int frames = t->trial->frame_count;
     for (int first = 0, end; first < frames; first = end + 1) {
         double peak = 0;
@@ -42,7 +42,7 @@ static dm_status cut_marker(const track *t, bool *distrusted, dm_changes *change
             from++;
         while (to > first && !leaps_to(t, to - 1, -1))
             to--;
-        bool enters = from<end, leaves = to> first;
+        bool enters = from != end, leaves = to != first;
         from = enters ? from : first;
         to = leaves ? to : end;
         bool bounded = (enters || !dm_is_seen(sample(t, first - 1))) &&
@@ -50,7 +50,7 @@ static dm_status cut_marker(const track *t, bool *distrusted, dm_changes *change
         if (from >= to || !((bounded && (enters || leaves)) || peak > IMPOSSIBLE))
             continue;
         for (int frame = from; frame < to; frame++)
-            distrusted[frame * t->stride] = true;
+            dm_amendments_cut(amendments, frame, t->column);
         DM_TRY(dm_changes_add(changes, (dm_change){DM_CUT, t->column, from, to, NULL, peak}, arena,
                               error));
     }
@@ -60,12 +60,10 @@ static dm_status cut_marker(const track *t, bool *distrusted, dm_changes *change
 dm_status dm_find_outliers(dm_observation *observation, const float *misses, dm_changes *changes,
                            dm_arena *arena, dm_error *error) {
     size_t stride = (size_t)observation->marker_count;
-    DM_ALLOC(observation->distrusted, stride * (size_t)observation->trial->frame_count, arena,
-             error);
     for (size_t m = 0; m < stride; m++)
         if (observation->columns[m] != DM_NONE)
             DM_TRY(cut_marker(
                 &(track){observation->trial, observation->columns[m], misses + m, stride},
-                observation->distrusted + m, changes, arena, error));
+                &observation->amendments, changes, arena, error));
     return DM_OK;
 }

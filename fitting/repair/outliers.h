@@ -5,8 +5,7 @@
 #include "fitting/observation.h"
 #include "fitting/repair/changes.h"
 
-/* Sets `observation->distrusted` from the `misses` of dm_mend_passing_swaps. The trial stays as it
- * is. */
+/* Cuts them, in the observation's amendments, by the `misses` of dm_mend_passing_swaps. */
 dm_status dm_find_outliers(dm_observation *observation, const float *misses, dm_changes *changes,
                            dm_arena *arena, dm_error *error);
 

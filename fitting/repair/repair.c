@@ -1,21 +1,55 @@
 #include "fitting/repair/repair.h"
 
+#include "fitting/repair/flickers.h"
+#include "fitting/repair/gaps.h"
 #include "fitting/repair/labels.h"
 #include "fitting/repair/outliers.h"
+
+typedef dm_status (*trial_check)(const dm_label_check *, dm_observation *, dm_arena *, dm_error *);
+
+static dm_status check_whole(const dm_label_check *check, dm_observation *observation,
+                             dm_arena *arena, dm_error *error) {
+    DM_TRY(dm_amendments_create(&observation->amendments, check->trial, arena, error));
+    return dm_mend_lasting_swaps(check, arena, error);
+}
 
 static dm_status check_frames(const dm_label_check *check, dm_observation *observation,
                               dm_arena *arena, dm_error *error) {
     DM_SCRATCH(scratch);
+    dm_bridge bridge;
     float *misses;
     DM_ALLOC(misses, (size_t)check->trial->frame_count * observation->marker_count, &scratch,
              error);
     DM_TRY(dm_mend_passing_swaps(check, misses, arena, error));
-    return dm_find_outliers(observation, misses, check->changes, arena, error);
+    DM_TRY(dm_find_outliers(observation, misses, check->changes, arena, error));
+    DM_TRY(
+        dm_bridge_create(&bridge, check->trial, &observation->amendments, NULL, &scratch, error));
+    for (int m = 0; m < observation->marker_count; m++)
+        if (observation->columns[m] != DM_NONE)
+            DM_TRY(dm_cut_flickers(&bridge, observation->columns[m], &observation->amendments,
+                                   check->changes, arena, error));
+    return DM_OK;
 }
 
-/* Checks each trial as a whole, or frame by frame. `first` holds the first of each array. */
+/* A pose jumps when a marker comes or goes. A fill prevents that, and does no harm as long as it is
+ * no further off than skin carries a marker. */
+static dm_status bridge_gaps(const dm_label_check *check, dm_observation *observation,
+                             dm_arena *arena, dm_error *error) {
+    const double tolerance = 0.015;
+    DM_SCRATCH(scratch);
+    dm_bridge bridge;
+    DM_TRY(
+        dm_bridge_create(&bridge, check->trial, &observation->amendments, NULL, &scratch, error));
+    for (int m = 0; m < observation->marker_count; m++)
+        if (observation->columns[m] != DM_NONE && check->goals->marker_weights[m] > 0)
+            DM_TRY(dm_fill_gaps(&bridge, observation->columns[m], tolerance,
+                                &observation->amendments, check->changes, arena, error));
+    return DM_OK;
+}
+
+/* `first` holds the first of each array. */
 static dm_status check_trials(dm_label_check first, dm_observation *observations, int count,
-                              bool by_frame, dm_arena *arena, dm_error *error) {
+                              trial_check run, dm_arena *arena, dm_error *error) {
     dm_loop_error failure = {0};
 #pragma omp parallel for schedule(dynamic)
     for (int i = 0; i < count; i++) {
@@ -24,8 +58,7 @@ static dm_status check_trials(dm_label_check first, dm_observation *observations
         dm_label_check check = {first.skeleton, first.goals, &observations[i], &first.trial[i],
                                 &found};
         dm_error fault;
-        dm_status status = by_frame ? check_frames(&check, &observations[i], &own, &fault)
-                                    : dm_mend_lasting_swaps(&check, &own, &fault);
+        dm_status status = run(&check, &observations[i], &own, &fault);
 #pragma omp critical(dm_repair)
         {
             dm_arena_adopt(arena, &own);
@@ -57,11 +90,13 @@ dm_status dm_calibrate_and_repair(const dm_calibration_problem *problem,
     int count = problem->observation_count;
     dm_label_check check = {fitted, problem->goals, observations, trials, changes};
     DM_TRY(dm_scale_to_size(problem, fitted, error));
-    DM_TRY(check_trials(check, observations, count, false, arena, error));
+    DM_TRY(check_trials(check, observations, count, check_whole, arena, error));
     DM_TRY(dm_calibrate(problem, fitted, result, error));
-    DM_TRY(check_trials(check, observations, count, true, arena, error));
-    return may_have_misled(trials, changes, count) ? dm_calibrate(problem, fitted, result, error)
-                                                   : DM_OK;
+    DM_TRY(check_trials(check, observations, count, check_frames, arena, error));
+    if (may_have_misled(trials, changes, count))
+        DM_TRY(dm_calibrate(problem, fitted, result, error));
+    return problem->is_rough ? DM_OK
+                             : check_trials(check, observations, count, bridge_gaps, arena, error);
 }
 
 dm_status dm_repair_warn(const dm_changes *changes, const dm_trial *trial, dm_names *warnings,
@@ -71,7 +106,7 @@ dm_status dm_repair_warn(const dm_changes *changes, const dm_trial *trial, dm_na
     for (int i = 0; i < changes->count; i++) {
         dm_names *list = &markers[changes->items[i].kind == DM_CUT];
         const char *name = trial->names.items[changes->items[i].column];
-        if (dm_names_find(list, name) < 0)
+        if (changes->items[i].kind <= DM_CUT && dm_names_find(list, name) < 0)
             DM_TRY(dm_names_add(list, &scratch, error, "%s", name));
     }
     for (int cut = 0; cut < 2; cut++)

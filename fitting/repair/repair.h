@@ -5,8 +5,8 @@
 #include "fitting/repair/changes.h"
 #include "fitting/scaling/calibrate.h"
 
-/* As dm_calibrate, but it also mends exchanged labels in the trials, and marks the samples that
- * inverse kinematics should distrust.
+/* As dm_calibrate, but it also mends exchanged labels in the trials, and amends the observations:
+ * it cuts wrong samples and, unless the problem is a rough one, fills gaps.
  * observations, trials, changes: [problem->observation_count]; the first are the problem's own. */
 dm_status dm_calibrate_and_repair(const dm_calibration_problem *problem,
                                   dm_observation *observations, dm_trial *trials,
