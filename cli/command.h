@@ -110,6 +110,11 @@ dm_status cli_parse(cli_call *call, const cli_option *options, dm_error *error);
 /* Of `candidates`, the one that `word` is probably a slip for; or NULL. */
 const char *cli_suggest(const char *word, const dm_names *candidates);
 
+/* Turns --model into what the library takes: "built-in" is NULL, and with neither --model nor
+ * --markers, a model that belongs to the recording at `path` is used. */
+dm_status cli_choose_model(cli_call *call, const char *path, dm_fit_options *options,
+                           dm_error *error);
+
 /* Print what two commands have in common. */
 void cli_report_fit(const cli_call *call);
 void cli_print_evaluation(FILE *stream, const json_t *summary);

@@ -25,6 +25,7 @@ static dm_status run(cli_call *call, dm_error *error) {
     dm_trial trial;
     dm_changes changes;
     DM_TRY(dm_recording_read(call->inputs.items[0], &read, &trial, &warnings, call->arena, error));
+    DM_TRY(cli_choose_model(call, trial.path, &settings.fit, error));
     dm_status status = dm_fill_trial(&trial, &settings, &changes, &warnings, call->arena, error);
     if (status == DM_ERROR_INPUT)
         return DM_BAD_INPUT(error,

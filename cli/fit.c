@@ -7,9 +7,18 @@ void cli_report_fit(const cli_call *call) {
     cli_warn("warning", json_object_get(call->summary, "warnings"),
              dm_path_join(call->output, DM_FIT_SUMMARY).text);
     size_t trials = json_object_size(json_object_get(call->summary, "trials"));
-    cli_say("%s: model.osim and %zu motion%s in ik/, %.1f mm from the markers", call->output,
-            trials, trials == 1 ? "" : "s",
+    cli_say("%s: model.osim, scaled from %s, and %zu motion%s in ik/, %.1f mm from the markers", call->output,
+            dm_path_name(dm_json_get_string(call->summary, "model", "")), trials, trials == 1 ? "" : "s",
             dm_json_get_number(call->summary, "marker_rmse_mm", NAN));
+}
+
+dm_status cli_choose_model(cli_call *call, const char *path, dm_fit_options *options,
+                           dm_error *error) {
+    if (options->model && dm_text_equal(options->model, "built-in") && !dm_is_file(options->model))
+        options->model = NULL;
+    else if (!options->model && !options->marker_set)
+        DM_TRY(dm_recording_find_model(path, &options->model, call->arena, error));
+    return DM_OK;
 }
 
 static dm_status run(cli_call *call, dm_error *error) {
@@ -40,6 +49,7 @@ static dm_status run(cli_call *call, dm_error *error) {
     dm_fit fit;
     DM_TRY(dm_recordings_find(&call->inputs, call->output, &files, call->arena, error));
     DM_TRY(dm_recordings_read(&files, &read, person, &recordings, &warnings, call->arena, error));
+    DM_TRY(cli_choose_model(call, files.items[0], &settings, error));
     DM_TRY(dm_staging_begin(&staging, call->output, call->arena, error));
     DM_TRY(dm_fit_subject(&recordings, &settings, &fit, &warnings, call->arena, error));
     DM_TRY(dm_fit_summarise(&fit, &warnings, &call->summary, call->arena, error));

@@ -47,14 +47,34 @@ dm_status dm_recordings_find(const dm_names *inputs, const char *results, dm_nam
     return DM_OK;
 }
 
-dm_path dm_recording_name(const char *path) {
-    dm_path stem = dm_path_stem(path), folder;
+/* The real folder of a file that is AddBiomechanics's trials/NAME/markers.*; false for another. */
+static bool find_trial_folder(const char *path, dm_path *folder) {
     dm_error unresolved;
-    if (dm_text_equal_nocase(stem.text, "markers") &&
-        dm_real_path(dm_path_parent(path).text, &folder, &unresolved) == DM_OK &&
-        dm_text_equal_nocase(dm_path_name(dm_path_parent(folder.text).text), "trials"))
-        return dm_path_of(dm_path_name(folder.text));
-    return stem;
+    return dm_text_equal_nocase(dm_path_stem(path).text, "markers") &&
+           dm_real_path(dm_path_parent(path).text, folder, &unresolved) == DM_OK &&
+           dm_text_equal_nocase(dm_path_name(dm_path_parent(folder->text).text), "trials");
+}
+
+dm_path dm_recording_name(const char *path) {
+    dm_path folder;
+    return find_trial_folder(path, &folder) ? dm_path_of(dm_path_name(folder.text))
+                                            : dm_path_stem(path);
+}
+
+dm_status dm_recording_find_model(const char *path, const char **model, dm_arena *arena,
+                                  dm_error *error) {
+    dm_path folder;
+    *model = NULL;
+    if (!find_trial_folder(path, &folder))
+        return DM_OK;
+    folder = dm_path_parent(folder.text);
+    for (int level = 0; level < 2; level++) {
+        folder = dm_path_parent(folder.text);
+        dm_path file = dm_path_join(folder.text, "unscaled_generic.osim");
+        if (dm_is_file(file.text))
+            return dm_format(model, arena, error, "%s", file.text);
+    }
+    return DM_OK;
 }
 
 dm_status dm_recording_read(const char *path, const dm_read_options *options, dm_trial *trial,
@@ -88,6 +108,30 @@ dm_status dm_recordings_add(dm_recordings *recordings, const dm_trial *trial, dm
     return DM_OK;
 }
 
+/* Sessions of one person may differ a little in their metadata. */
+static dm_status warn_of_strangers(const dm_names *files, dm_names *warnings, dm_arena *arena,
+                                   dm_error *error) {
+    const double same_height = 0.02; /* metres */
+    dm_person first = {0};
+    for (int i = 0, source = 0; i < files->count; i++) {
+        dm_person stated = {0};
+        dm_error reported_elsewhere;
+        if (dm_subject_metadata_fill(files->items[i], &stated, &reported_elsewhere) != DM_OK ||
+            stated.height == 0)
+            continue;
+        if (first.height == 0) {
+            first = stated;
+            source = i;
+        } else if (fabs(stated.height - first.height) > same_height) {
+            return dm_names_add(warnings, arena, error,
+                                "%s is of a person of %.2f m, and %s of one of %.2f m, but they get "
+                                "one skeleton; give each subject a run of its own",
+                                files->items[source], first.height, files->items[i], stated.height);
+        }
+    }
+    return DM_OK;
+}
+
 dm_status dm_recordings_read(const dm_names *files, const dm_read_options *options, dm_person known,
                              dm_recordings *recordings, dm_names *warnings, dm_arena *arena,
                              dm_error *error) {
@@ -99,7 +143,7 @@ dm_status dm_recordings_read(const dm_names *files, const dm_read_options *optio
         DM_TRY(dm_subject_metadata_fill(files->items[i], &known, error));
     }
     recordings->person = dm_person_merge(known, recordings->person);
-    return DM_OK;
+    return warn_of_strangers(files, warnings, arena, error);
 }
 
 /* The up axis of the C3D files, or of the others. They are judged together, so that a trial on the

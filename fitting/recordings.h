@@ -21,6 +21,11 @@ dm_status dm_recordings_find(const dm_names *inputs, const char *results, dm_nam
 /* A trial's own name: its file's, or its folder's for AddBiomechanics's NAME/markers.trc. */
 dm_path dm_recording_name(const char *path);
 
+/* In AddBiomechanics's layout, the unscaled_generic.osim of the trial's subject, or else of the
+ * folder above. Otherwise `*model` is NULL. */
+dm_status dm_recording_find_model(const char *path, const char **model, dm_arena *arena,
+                                  dm_error *error);
+
 /* Reads a file for fitting: it must have frames, and samples at the origin count as hidden. */
 dm_status dm_recording_read(const char *path, const dm_read_options *options, dm_trial *trial,
                             dm_names *warnings, dm_arena *arena, dm_error *error);

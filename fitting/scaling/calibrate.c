@@ -66,6 +66,8 @@ static dm_status create_calibrator(calibrator *c, dm_arena *arena, dm_error *err
     DM_TRY(dm_samples_choose(&c->samples, problem->generic, problem->goals, problem->observations,
                              problem->observation_count,
                              problem->is_rough ? ROUGH_SAMPLES : SAMPLES, arena, error));
+    if (problem->is_rough)
+        c->samples.reach = INFINITY;
     int still = 0;
     for (int s = 0; s < c->samples.count; s++)
         still += c->samples.items[s].is_still;

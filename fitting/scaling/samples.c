@@ -60,7 +60,7 @@ dm_status dm_samples_choose(dm_samples *samples, const dm_skeleton *skeleton,
                             int wanted, dm_arena *arena, dm_error *error) {
     enum { OF_A_STILL_TRIAL = 5 };
     double total = 0;
-    *samples = (dm_samples){0};
+    *samples = (dm_samples){.reach = 0.15};
     for (int i = 0; i < count; i++)
         total += sqrt(observations[i].trial->frame_count);
     for (int i = 0; i < count; i++) {
@@ -87,13 +87,12 @@ dm_status dm_samples_choose(dm_samples *samples, const dm_skeleton *skeleton,
     return DM_OK;
 }
 
-/* True if the sample comes so soon after the one before it that it can start from that pose. */
+/* True if the sample can start from the pose of the one before it. */
 static bool follows(const dm_samples *samples, int index) {
     enum { LONGEST_RUN = 32 };
-    const double soon = 0.15; /* seconds */
     const dm_sample *sample = &samples->items[index];
     return index % LONGEST_RUN != 0 && sample[-1].trial == sample->trial &&
-           (sample->is_still || sample->time - sample[-1].time < soon);
+           (sample->is_still || sample->time - sample[-1].time < samples->reach);
 }
 
 /* Searches for the samples from `first` to the end of its run. One whose cost is below `good`, or

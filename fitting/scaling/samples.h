@@ -18,6 +18,7 @@ typedef struct {
 typedef struct {
     dm_sample *items;
     int count;
+    double reach; /* seconds: a sample this soon after another first tries that pose */
 } dm_samples;
 
 /* Chooses about `wanted` frames, and at least one of each trial that has one to solve. */

@@ -227,6 +227,16 @@ static dm_status check_count(trc_reader *reader, const char *what, double stated
                         reader->header_line, stated, what, found);
 }
 
+/* Growing row by row would take up to three times the memory. The file's size bounds what its
+ * header can ask for. */
+static dm_status reserve_frames(trc_reader *reader, dm_error *error) {
+    dm_trial *trial = reader->trial;
+    double most = (double)strlen(reader->lines.rest) / (3.0 * trial->names.count + 2);
+    size_t frames = reader->stated_frames > 0 ? (size_t)fmin(reader->stated_frames, most) : 0;
+    DM_GROW(trial->positions, frames * (size_t)trial->names.count, reader->arena, error);
+    return DM_OK;
+}
+
 dm_status dm_trc_read(const char *path, double unit, dm_trial *trial, dm_arena *arena,
                       dm_error *error) {
     DM_SCRATCH(scratch);
@@ -238,6 +248,7 @@ dm_status dm_trc_read(const char *path, double unit, dm_trial *trial, dm_arena *
     DM_TRY(read_header(&reader, error));
     DM_TRY(read_names(&reader, error));
     DM_TRY(dm_lines_check_names(&reader.lines, &trial->names, &trial->warnings, arena, error));
+    DM_TRY(reserve_frames(&reader, error));
     while (dm_lines_next(&reader.lines)) {
         if (trial->frame_count == 0 && is_axis_row(&reader.lines)) {
             DM_TRY(read_axis_row(&reader, error));
