@@ -28,7 +28,8 @@ dm_status dm_fill_trial(dm_trial *trial, const dm_fill_options *options, dm_chan
     dm_fit fit;
     /* The fit needs no up axis, and its advice on masses and ranges is for those who keep it. */
     fit_options.up = (dm_up_choice){DM_UP_GIVEN, DM_UP_Y};
-    fit_options.repairs = fit_options.is_rough = true;
+    fit_options.repairs = true;
+    fit_options.effort = DM_ROUGH;
     DM_TRY(dm_fit_subject(&one, &fit_options, &fit, &(dm_names){0}, arena, error));
     if (fit.mean_error > poor_fit)
         DM_TRY(dm_names_add(warnings, arena, error,

@@ -105,19 +105,18 @@ dm_status dm_fit_subject(dm_recordings *recordings, const dm_fit_options *option
     DM_TRY(load_generic(options, fit, &generic, warnings, arena, error));
     DM_ALLOC(fit->observations, recordings->count, arena, error);
     DM_ALLOC(fit->turned_from, recordings->count, arena, error);
-    DM_ALLOC(fit->calibration.offsets, generic.marker_count, arena, error);
-    DM_ALLOC(fit->calibration.is_static, recordings->count, arena, error);
     DM_TRY(dm_recordings_observe(recordings, &generic, options->up, fit->observations,
                                  fit->turned_from, warnings, arena, error));
     DM_TRY(dm_skeleton_copy(&generic, &fit->skeleton, arena, error));
     dm_calibration_problem problem = {&generic,          &fit->goals,        fit->observations,
                                       recordings->count, recordings->person, !options->keep_markers,
-                                      options->is_rough};
+                                      options->effort};
     DM_ALLOC(fit->changes, recordings->count, arena, error);
-    DM_TRY(options->repairs ? dm_calibrate_and_repair(&problem, fit->observations,
-                                                      recordings->trials, &fit->skeleton,
-                                                      &fit->calibration, fit->changes, arena, error)
-                            : dm_calibrate(&problem, &fit->skeleton, &fit->calibration, error));
+    DM_TRY(options->repairs
+               ? dm_calibrate_and_repair(&problem, fit->observations, recordings->trials,
+                                         &fit->skeleton, &fit->calibration, fit->changes, arena,
+                                         error)
+               : dm_calibrate(&problem, &fit->skeleton, &fit->calibration, arena, error));
     DM_TRY(settle_person(fit, warnings, arena, error));
     DM_TRY(track_trials(fit, options->progress, arena, error));
     release_exceeded_ranges(fit);

@@ -17,7 +17,7 @@ typedef struct {
     double cutoff;     /* Hz, of a zero-lag filter on the motions; zero for none */
     bool keep_markers; /* scale only, and leave each marker where that puts it */
     bool repairs;      /* mend exchanged labels in the recordings, and distrust stray samples */
-    bool is_rough;     /* the skeleton need only follow the markers, not be the subject's */
+    dm_effort effort;
     const dm_progress *progress;
 } dm_fit_options;
 

@@ -135,12 +135,13 @@ static dm_status recognise(const dm_trial *trials, int count, const char **name,
         }
     }
     if (best == DM_NONE)
-        return DM_BAD_INPUT(
-            error,
-            "%s: its labels (%s) belong to no known marker set (%s); pass --model with a model that has them, or describe them in a "
-            "file for --markers, as in docs/marker-sets.md",
-            trials->path, trials->names.count ? dm_names_list(&trials->names).text : "none",
-            dm_names_list(&known).text);
+        return DM_BAD_INPUT(error,
+                            "%s: its labels (%s) belong to no known marker set (%s); pass --model "
+                            "with a model that has them, or describe them in a "
+                            "file for --markers, as in docs/marker-sets.md",
+                            trials->path,
+                            trials->names.count ? dm_names_list(&trials->names).text : "none",
+                            dm_names_list(&known).text);
     return dm_format(name, arena, error, "%s", known.items[best]);
 }
 

@@ -123,10 +123,11 @@ static dm_status warn_of_strangers(const dm_names *files, dm_names *warnings, dm
             first = stated;
             source = i;
         } else if (fabs(stated.height - first.height) > same_height) {
-            return dm_names_add(warnings, arena, error,
-                                "%s is of a person of %.2f m, and %s of one of %.2f m, but they get "
-                                "one skeleton; give each subject a run of its own",
-                                files->items[source], first.height, files->items[i], stated.height);
+            return dm_names_add(
+                warnings, arena, error,
+                "%s is of a person of %.2f m, and %s of one of %.2f m, but they get "
+                "one skeleton; give each subject a run of its own",
+                files->items[source], first.height, files->items[i], stated.height);
         }
     }
     return DM_OK;

@@ -4,6 +4,7 @@
 
 #include "core/base/number.h"
 #include "fitting/ik/search.h"
+#include "fitting/repair/lookalikes.h"
 #include "fitting/scaling/offset_prior.h"
 
 /* How far skin carries a marker from its place on the skeleton, in metres. */
@@ -210,6 +211,11 @@ dm_status dm_mend_lasting_swaps(const dm_label_check *check, dm_arena *arena, dm
         for (int b = 0; b < a; b++)
             if (5 * dm_min(votes[a * m.count + b], votes[b * m.count + a]) > 3 * voters)
                 exchange(&m, a, b);
+    dm_calibration_problem alone = *check->problem;
+    alone.observations = check->observation;
+    alone.observation_count = 1;
+    if (voters > 0)
+        DM_TRY(dm_find_lookalikes(&alone, m.sources, error));
     for (int frame = 0; frame < frames; frame++) {
         load_frame(&m, frame);
         store_frame(&m, frame);
@@ -217,6 +223,31 @@ dm_status dm_mend_lasting_swaps(const dm_label_check *check, dm_arena *arena, dm
     for (int i = 0; i < m.count; i++)
         DM_TRY(record(&m, i, m.sources[i], 0, frames, arena, error));
     return DM_OK;
+}
+
+/* Where the marker's mended path is heading. */
+static dm_vec3 foreseen(const mender *m, int marker, int frame) {
+    int column = m->check->observation->columns[marker];
+    if (m->weights[marker] == 0 || frame < 2)
+        return dm_hidden();
+    return dm_sub(dm_times(2, dm_trial_frame(m->check->trial, frame - 1)[column]),
+                  dm_trial_frame(m->check->trial, frame - 2)[column]);
+}
+
+/* Two samples that leap onto each other's paths are exchanged before the skeleton can turn to suit
+ * them, as a forearm would. */
+static void follow_paths(mender *m, int frame) {
+    const double least_leap = 0.02; /* metres */
+    for (int a = 0; a < m->count; a++) {
+        dm_vec3 expected = foreseen(m, a, frame);
+        double leap = dm_distance(m->targets[a], expected);
+        for (int b = a + 1; b < m->count && leap > least_leap; b++)
+            if (dm_distance(m->targets[b], expected) < leap / 4 &&
+                dm_distance(m->targets[a], foreseen(m, b, frame)) < leap / 4) {
+                exchange(m, a, b);
+                break;
+            }
+    }
 }
 
 static void measure_misses(const mender *m, float *misses) {
@@ -241,6 +272,7 @@ dm_status dm_mend_passing_swaps(const dm_label_check *check, float *misses, dm_a
             misses[(size_t)frame * m.count + i] = NAN;
         if (load_frame(&m, frame) >= dm_fewest_markers(check->skeleton)) {
             bool afresh = lost && frame - searched >= FRAMES_BETWEEN_SEARCHES;
+            follow_paths(&m, frame);
             double cost = mend_frame(&m, afresh);
             searched = afresh ? frame : searched;
             least = afresh ? cost : fmin(least, cost);

@@ -2,11 +2,11 @@
 #ifndef DM_FITTING_REPAIR_LABELS_H
 #define DM_FITTING_REPAIR_LABELS_H
 
-#include "fitting/ik/solver.h"
-#include "fitting/observation.h"
 #include "fitting/repair/changes.h"
+#include "fitting/scaling/calibrate.h"
 
 typedef struct {
+    const dm_calibration_problem *problem;
     const dm_skeleton *skeleton;
     const dm_ik_goals *goals;
     const dm_observation *observation;

@@ -55,8 +55,8 @@ static dm_status check_trials(dm_label_check first, dm_observation *observations
     for (int i = 0; i < count; i++) {
         DM_SCRATCH(own);
         dm_changes found = {0};
-        dm_label_check check = {first.skeleton, first.goals, &observations[i], &first.trial[i],
-                                &found};
+        dm_label_check check = {first.problem,    first.skeleton,  first.goals,
+                                &observations[i], &first.trial[i], &found};
         dm_error fault;
         dm_status status = run(&check, &observations[i], &own, &fault);
 #pragma omp critical(dm_repair)
@@ -88,15 +88,16 @@ dm_status dm_calibrate_and_repair(const dm_calibration_problem *problem,
                                   dm_skeleton *fitted, dm_calibration *result, dm_changes *changes,
                                   dm_arena *arena, dm_error *error) {
     int count = problem->observation_count;
-    dm_label_check check = {fitted, problem->goals, observations, trials, changes};
+    dm_label_check check = {problem, fitted, problem->goals, observations, trials, changes};
     DM_TRY(dm_scale_to_size(problem, fitted, error));
     DM_TRY(check_trials(check, observations, count, check_whole, arena, error));
-    DM_TRY(dm_calibrate(problem, fitted, result, error));
+    DM_TRY(dm_calibrate(problem, fitted, result, arena, error));
     DM_TRY(check_trials(check, observations, count, check_frames, arena, error));
     if (may_have_misled(trials, changes, count))
-        DM_TRY(dm_calibrate(problem, fitted, result, error));
-    return problem->is_rough ? DM_OK
-                             : check_trials(check, observations, count, bridge_gaps, arena, error);
+        DM_TRY(dm_calibrate(problem, fitted, result, arena, error));
+    return problem->effort != DM_THOROUGH
+               ? DM_OK
+               : check_trials(check, observations, count, bridge_gaps, arena, error);
 }
 
 dm_status dm_repair_warn(const dm_changes *changes, const dm_trial *trial, dm_names *warnings,

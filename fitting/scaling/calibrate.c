@@ -11,7 +11,11 @@
 
 /* Samples are summed in a fixed number of groups, so the result is the same on any threads. */
 enum { MOST_GROUPS = 8, SAMPLES_IN_A_GROUP = 12 };
-enum { SAMPLES = 160, STEPS = 40, ROUGH_SAMPLES = 24, ROUGH_STEPS = 4, STEP_OF_SECOND_SEARCH = 3 };
+enum { STEP_OF_SECOND_SEARCH = 3 };
+
+static const struct {
+    int samples, steps;
+} EFFORTS[] = {[DM_THOROUGH] = {160, 40}, [DM_ROUGH] = {24, 4}, [DM_GLANCE] = {6, 4}};
 
 /* Skin moves alike in every cycle, so frames are far from independent. Against the priors, all
  * those in motion count as one look at the markers, and all static ones as another. But what a
@@ -63,11 +67,6 @@ static dm_status create_parameters(calibrator *c, dm_arena *arena, dm_error *err
 
 static dm_status create_calibrator(calibrator *c, dm_arena *arena, dm_error *error) {
     const dm_calibration_problem *problem = c->problem;
-    DM_TRY(dm_samples_choose(&c->samples, problem->generic, problem->goals, problem->observations,
-                             problem->observation_count,
-                             problem->is_rough ? ROUGH_SAMPLES : SAMPLES, arena, error));
-    if (problem->is_rough)
-        c->samples.reach = INFINITY;
     int still = 0;
     for (int s = 0; s < c->samples.count; s++)
         still += c->samples.items[s].is_still;
@@ -132,7 +131,7 @@ static void add_markers(calibrator *c) {
         freedom += c->groups[g].freedom;
     }
     double variance = fmax(squares / freedom, c->mean_weight * LEAST_SCATTER * LEAST_SCATTER);
-    if (c->problem->is_rough)
+    if (c->problem->effort != DM_THOROUGH)
         variance = fmin(variance, c->mean_weight * early_scatter * early_scatter);
     for (int g = 0; g < c->group_count; g++)
         dm_equations_add(&c->total, 1 / variance, &c->groups[g].equations);
@@ -188,18 +187,26 @@ dm_status dm_scale_to_size(const dm_calibration_problem *problem, dm_skeleton *f
 }
 
 dm_status dm_calibrate(const dm_calibration_problem *problem, dm_skeleton *fitted,
-                       dm_calibration *result, dm_error *error) {
+                       dm_calibration *result, dm_arena *arena, dm_error *error) {
     const double settled = 1e-3, settled_prior = 0.02;
     DM_SCRATCH(scratch);
     calibrator c = {.problem = problem, .fitted = fitted, .stride = 1};
+    DM_ALLOC(result->offsets, fitted->marker_count, arena, error);
+    DM_ALLOC(result->is_static, problem->observation_count, arena, error);
+    DM_TRY(dm_samples_choose(&c.samples, problem->generic, problem->goals, problem->observations,
+                             problem->observation_count, EFFORTS[problem->effort].samples, arena,
+                             error));
+    if (problem->effort != DM_THOROUGH)
+        c.samples.reach = INFINITY;
+    result->samples = c.samples;
     DM_TRY(create_calibrator(&c, &scratch, error));
-    for (int step = 0; step < (problem->is_rough ? ROUGH_STEPS : STEPS); step++) {
+    for (int step = 0; step < EFFORTS[problem->effort].steps; step++) {
         if (step == 0 || step == STEP_OF_SECOND_SEARCH)
             DM_TRY(dm_samples_search(&c.samples, fitted, problem->goals, step == 0, error));
         dm_equations_clear(&c.total);
         add_markers(&c);
         DM_TRY(add_standing(&c, result->is_static, error));
-        dm_scale_prior_add(&c.scale_prior, &c.parameters, &c.total);
+        result->scale_loss = dm_scale_prior_add(&c.scale_prior, &c.parameters, &c.total);
         dm_offset_prior_add(&c.offset_prior, &c.parameters, &c.total);
         double change = take_step(&c), relearnt = INFINITY;
         if (isnan(change))
@@ -208,13 +215,15 @@ dm_status dm_calibrate(const dm_calibration_problem *problem, dm_skeleton *fitte
                                 "labels and values",
                                 problem->observations->trial->path);
         DM_TRY(dm_parameters_apply(&c.parameters, fitted, error));
-        if (step >= STEP_OF_SECOND_SEARCH && !problem->is_rough) {
+        if (step >= STEP_OF_SECOND_SEARCH && problem->effort == DM_THOROUGH) {
             dm_invert_cholesky(c.total.hessian, c.total.size);
             relearnt = dm_offset_prior_learn(&c.offset_prior, &c.parameters, c.total.hessian);
         }
         if (change < settled && relearnt < settled_prior)
             break;
     }
+    for (int s = 0; s < c.samples.count; s++)
+        dm_sample_solve(&c.samples.items[s], &c.groups->solver);
     for (int m = 0; m < fitted->marker_count; m++)
         result->offsets[m] = dm_parameters_offset(&c.parameters, m);
     return DM_OK;

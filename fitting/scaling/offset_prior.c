@@ -20,7 +20,7 @@ double dm_marker_play(const dm_skeleton *skeleton, const dm_marker *marker) {
     return UNKNOWN_PLAY;
 }
 
-static dm_placement placement_of(double play) {
+dm_placement dm_placement_of(double play) {
     return play < UNKNOWN_PLAY       ? DM_ON_LANDMARK
            : play < 2 * UNKNOWN_PLAY ? DM_NEAR_LANDMARK
                                      : DM_ANYWHERE;
@@ -38,7 +38,7 @@ dm_status dm_offset_prior_create(dm_offset_prior *prior, const dm_skeleton *gene
 /* One over the variance that stands in for Student's t with this offset. */
 static double stiffness(const dm_offset_prior *prior, const dm_parameters *parameters, int marker) {
     const double freedom = 6;
-    double play = prior->plays[marker] * prior->factors[placement_of(prior->plays[marker])];
+    double play = prior->plays[marker] * prior->factors[dm_placement_of(prior->plays[marker])];
     dm_vec3 offset = dm_parameters_offset(parameters, marker);
     return (freedom + 3) / (freedom * play * play + dm_dot(offset, offset));
 }
@@ -62,7 +62,7 @@ double dm_offset_prior_learn(dm_offset_prior *prior, const dm_parameters *parame
     double squares[DM_PLACEMENT_COUNT] = {0}, determined[DM_PLACEMENT_COUNT] = {0}, largest = 0;
     for (int m = 0; m < parameters->generic->marker_count; m++) {
         ptrdiff_t first = parameters->offsets[m];
-        dm_placement kind = placement_of(prior->plays[m]);
+        dm_placement kind = dm_placement_of(prior->plays[m]);
         for (ptrdiff_t i = first; i < first + 3 && first != DM_NONE; i++) {
             double weight = stiffness(prior, parameters, m);
             squares[kind] += weight * parameters->values[i] * parameters->values[i];

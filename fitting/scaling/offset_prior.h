@@ -16,6 +16,8 @@ typedef struct {
 /* How far a marker typically sits from where the model has it, in metres. */
 double dm_marker_play(const dm_skeleton *skeleton, const dm_marker *marker);
 
+dm_placement dm_placement_of(double play);
+
 dm_status dm_offset_prior_create(dm_offset_prior *prior, const dm_skeleton *generic,
                                  dm_arena *arena, dm_error *error);
 

@@ -138,7 +138,8 @@ static double pull_on(const dm_scale_prior *prior, const double *values, ptrdiff
 }
 
 /* The survey counts for less once the subject proves unlike anyone in it, as a child is. */
-static void add_survey(const dm_scale_prior *prior, const double *values, dm_equations *equations) {
+static double add_survey(const dm_scale_prior *prior, const double *values,
+                         dm_equations *equations) {
     const double usual_surprise = 2 * DM_DIMENSION_COUNT;
     double surprise = 0;
     for (int i = 0; i < prior->count; i++)
@@ -152,6 +153,7 @@ static void add_survey(const dm_scale_prior *prior, const double *values, dm_equ
                 weight * prior->precision[i * prior->count + j] /
                 (values[a] * values[prior->indices[j]]);
     }
+    return weight * surprise - usual_surprise * log(weight);
 }
 
 /* Adds the square of (parameter a - parameter b) / deviation. */
@@ -164,11 +166,11 @@ static void tie(const double *values, int a, int b, double deviation, dm_equatio
     equations->gradient[b] -= pull;
 }
 
-void dm_scale_prior_add(const dm_scale_prior *prior, const dm_parameters *parameters,
-                        dm_equations *equations) {
+double dm_scale_prior_add(const dm_scale_prior *prior, const dm_parameters *parameters,
+                          dm_equations *equations) {
     const dm_skeleton *generic = parameters->generic;
     const double *values = parameters->values, anchor = 1 / (FROM_SIZE * FROM_SIZE);
-    add_survey(prior, values, equations);
+    double loss = add_survey(prior, values, equations);
     for (int b = 1; b < generic->body_count; b++) {
         int first = dm_scale_parameter(b), parent = generic->bodies[b].parent;
         for (int k = 0; k < 3 && !prior->is_surveyed[b]; k++) {
@@ -182,4 +184,5 @@ void dm_scale_prior_add(const dm_scale_prior *prior, const dm_parameters *parame
                     tie(values, first + k, dm_scale_parameter(twin) + k, BETWEEN_SIDES, equations);
         }
     }
+    return loss;
 }

@@ -18,7 +18,8 @@ typedef struct {
 dm_status dm_scale_prior_create(dm_scale_prior *prior, const dm_skeleton *generic, dm_person person,
                                 double size, dm_arena *arena, dm_error *error);
 
-void dm_scale_prior_add(const dm_scale_prior *prior, const dm_parameters *parameters,
-                        dm_equations *equations);
+/* Returns the survey's loss, in squared standard deviations. */
+double dm_scale_prior_add(const dm_scale_prior *prior, const dm_parameters *parameters,
+                          dm_equations *equations);
 
 #endif

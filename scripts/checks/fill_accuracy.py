@@ -60,7 +60,7 @@ def gap_errors(trial: Trial, seconds: float, random: np.random.Generator) -> Arr
     The shortest gaps have random lengths with that mean, as in Camargo et al. (2020).
     """
     frames, cut = len(trial.points), trial.points.copy()
-    chosen = random.choice(trial.markers, 4 if seconds > 0.2 else 16, replace=False)
+    chosen = random.permutation(trial.markers)[: 4 if seconds > 0.2 else 16]
     for marker in chosen:
         length = round(seconds * trial.rate)
         if seconds == GAP_SECONDS[0]:
