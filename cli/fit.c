@@ -7,9 +7,9 @@ void cli_report_fit(const cli_call *call) {
     cli_warn("warning", json_object_get(call->summary, "warnings"),
              dm_path_join(call->output, DM_FIT_SUMMARY).text);
     size_t trials = json_object_size(json_object_get(call->summary, "trials"));
-    cli_say("%s: model.osim, scaled from %s, and %zu motion%s in ik/, %.1f mm from the markers", call->output,
-            dm_path_name(dm_json_get_string(call->summary, "model", "")), trials, trials == 1 ? "" : "s",
-            dm_json_get_number(call->summary, "marker_rmse_mm", NAN));
+    cli_say("%s: model.osim, scaled from %s, and %zu motion%s in ik/, %.1f mm from the markers",
+            call->output, dm_path_name(dm_json_get_string(call->summary, "model", "")), trials,
+            trials == 1 ? "" : "s", dm_json_get_number(call->summary, "marker_rmse_mm", NAN));
 }
 
 dm_status cli_choose_model(cli_call *call, const char *path, dm_fit_options *options,

@@ -3,6 +3,7 @@
 #include <locale.h>
 #include <math.h>
 #include <pthread.h>
+#include <stddef.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -42,19 +43,17 @@ int dm_print(char *text, size_t capacity, const char *format, ...) {
 /* Short plain decimals are one exact integer over one exact power of ten, so a single division
  * rounds them correctly (Clinger 1990). All else goes to strtod. */
 const char *dm_scan_number(const char *text, double *value) {
-    const char *at = text + (*text == '-' || *text == '+');
-    uint64_t integer = 0;
-    int digits = 0, digits_before_point = -1;
-    for (;; at++) {
-        if (*at >= '0' && *at <= '9' && digits++ < EXACT_DIGITS)
+    const char *start = text + (*text == '-' || *text == '+'), *at = start;
+    uint64_t integer = 0; /* it wraps harmlessly where there are too many digits */
+    ptrdiff_t decimals = 0;
+    for (; *at >= '0' && *at <= '9'; at++)
+        integer = 10 * integer + (uint64_t)(*at - '0');
+    ptrdiff_t digits = at - start;
+    if (*at == '.')
+        for (at++; *at >= '0' && *at <= '9'; at++, decimals++)
             integer = 10 * integer + (uint64_t)(*at - '0');
-        else if (*at == '.' && digits_before_point < 0)
-            digits_before_point = digits;
-        else
-            break;
-    }
+    digits += decimals;
     if (digits > 0 && digits <= EXACT_DIGITS && *at != 'e' && *at != 'E') {
-        int decimals = digits_before_point < 0 ? 0 : digits - digits_before_point;
         *value = (*text == '-' ? -1.0 : 1.0) * ((double)integer / POWERS_OF_TEN[decimals]);
         return at;
     }

@@ -55,18 +55,19 @@ void dm_trial_rotate(dm_trial *trial, const dm_mat3 *rotation) {
 dm_status dm_trial_hide_zeros(dm_trial *trial, dm_arena *arena, dm_error *error) {
     DM_SCRATCH(scratch);
     dm_names affected = {0};
-    for (int marker = 0; marker < trial->names.count; marker++) {
-        bool any = false;
-        for (int frame = 0; frame < trial->frame_count; frame++) {
+    bool *any;
+    DM_ALLOC(any, trial->names.count, &scratch, error);
+    for (int frame = 0; frame < trial->frame_count; frame++)
+        for (int marker = 0; marker < trial->names.count; marker++) {
             dm_vec3 *sample = &dm_trial_frame(trial, frame)[marker];
             if (dm_dot(*sample, *sample) == 0) {
                 *sample = dm_hidden();
-                any = true;
+                any[marker] = true;
             }
         }
-        if (any)
+    for (int marker = 0; marker < trial->names.count; marker++)
+        if (any[marker])
             DM_TRY(dm_names_add(&affected, &scratch, error, "%s", trial->names.items[marker]));
-    }
     if (affected.count == 0)
         return DM_OK;
     return dm_names_add(&trial->warnings, arena, error,

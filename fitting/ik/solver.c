@@ -121,11 +121,9 @@ void dm_ik_confine(dm_ik_solver *solver, int limb) {
         solver->is_still[b] = b != limb && solver->is_still[solver->skeleton->bodies[b].parent];
 }
 
-double dm_ik_evaluate(dm_ik_solver *solver, dm_ik_frame frame, const double *pose) {
+/* The objective in the pose that the kinematics hold. */
+static double sum_markers(dm_ik_solver *solver, dm_ik_frame frame, const double *pose) {
     const dm_skeleton *skeleton = solver->skeleton;
-    for (int b = 1; b < skeleton->body_count; b++)
-        if (!solver->is_still[b])
-            dm_kinematics_update_body(skeleton, b, pose, &solver->kinematics);
     memset(solver->moments, 0, (size_t)skeleton->body_count * sizeof *solver->moments);
     double cost = 0, total = 0;
     for (int m = 0; m < skeleton->marker_count; m++) {
@@ -152,6 +150,13 @@ double dm_ik_evaluate(dm_ik_solver *solver, dm_ik_frame frame, const double *pos
         cost += solver->goals->coordinate_weights[c] * miss * miss;
     }
     return cost;
+}
+
+double dm_ik_evaluate(dm_ik_solver *solver, dm_ik_frame frame, const double *pose) {
+    for (int b = 1; b < solver->skeleton->body_count; b++)
+        if (!solver->is_still[b])
+            dm_kinematics_update_body(solver->skeleton, b, pose, &solver->kinematics);
+    return sum_markers(solver, frame, pose);
 }
 
 static void gather_subtrees(dm_ik_solver *solver) {
@@ -283,37 +288,65 @@ static bool propose(dm_ik_solver *solver, const dm_ik_limits *limits, const doub
     return true;
 }
 
-double dm_ik_solve(dm_ik_solver *solver, dm_ik_frame frame, const dm_ik_limits *limits,
-                   dm_ik_precision precision, double *pose) {
-    const dm_skeleton *skeleton = solver->skeleton;
-    const int most_steps = precision == DM_IK_EXACT ? 100 : 25;
-    const double tolerance = precision == DM_IK_EXACT ? 1e-7 : 1e-2, negligible = 1e-18;
-    for (int c = 0; c < skeleton->coordinate_count; c++)
-        pose[c] = dm_clamp(pose[c], limits->lower[c], limits->upper[c]);
-    dm_skeleton_apply_couplings(skeleton, pose);
-    double cost = dm_ik_evaluate(solver, frame, pose), damping = LEAST_DAMPING, gain = 0;
+typedef struct {
+    int most_steps;
+    double tolerance; /* the least gain worth a step, as a share of the cost */
+} stopping_rule;
+
+/* Steps from an evaluated pose. Returns the gain of the step that it left in `candidate` as too
+ * small to check, or NaN if it stopped for another reason. */
+static double descend(dm_ik_solver *solver, dm_ik_frame frame, const dm_ik_limits *limits,
+                      stopping_rule rule, double *pose, double *cost) {
+    const double negligible = 1e-18;
+    double damping = LEAST_DAMPING, gain = 0, left = NAN;
     bool current = true; /* the workspace holds `pose`, and not a step that was turned down */
     build_equations(solver, pose);
-    for (int steps = 0; steps < most_steps && damping < MOST_DAMPING;) {
+    for (int steps = 0; steps < rule.most_steps && damping < MOST_DAMPING;) {
         double reached = INFINITY;
         if (propose(solver, limits, pose, damping, &gain)) {
-            if (fabs(gain) <= tolerance * cost + negligible)
+            if (fabs(gain) <= rule.tolerance * *cost + negligible) {
+                left = gain;
                 break;
+            }
             reached = dm_ik_evaluate(solver, frame, solver->candidate);
             current = false;
             steps++;
         }
         /* A step that gains far less than it promised overshot. */
-        damping = cost - reached > 0.25 * gain ? fmax(damping / 4, LEAST_DAMPING)
-                                               : fmax(damping * 6, FIRST_RAISED_DAMPING);
-        if (reached < cost) {
-            memcpy(pose, solver->candidate, (size_t)skeleton->coordinate_count * sizeof *pose);
-            cost = reached;
+        damping = *cost - reached > 0.25 * gain ? fmax(damping / 4, LEAST_DAMPING)
+                                                : fmax(damping * 6, FIRST_RAISED_DAMPING);
+        if (reached < *cost) {
+            memcpy(pose, solver->candidate,
+                   (size_t)solver->skeleton->coordinate_count * sizeof *pose);
+            *cost = reached;
             current = true;
             build_equations(solver, pose);
         }
     }
-    return current ? cost : dm_ik_evaluate(solver, frame, pose);
+    if (!current)
+        dm_ik_evaluate(solver, frame, pose);
+    return left;
+}
+
+double dm_ik_solve(dm_ik_solver *solver, dm_ik_frame frame, const dm_ik_limits *limits,
+                   dm_ik_precision precision, double *pose) {
+    static const stopping_rule RULES[] = {[DM_IK_ROUGH] = {25, 1e-2}, [DM_IK_EXACT] = {100, 1e-7}};
+    for (int c = 0; c < solver->skeleton->coordinate_count; c++)
+        pose[c] = dm_clamp(pose[c], limits->lower[c], limits->upper[c]);
+    dm_skeleton_apply_couplings(solver->skeleton, pose);
+    double cost = dm_ik_evaluate(solver, frame, pose);
+    descend(solver, frame, limits, RULES[precision], pose, &cost);
+    return cost;
+}
+
+double dm_ik_follow(dm_ik_solver *solver, dm_ik_frame frame, double *lead, double *pose) {
+    /* Each step leaves about a hundredth of the gain, so this ends as near as DM_IK_EXACT does. */
+    const stopping_rule rule = {100, 2e-5};
+    double cost = sum_markers(solver, frame, lead),
+           gain = descend(solver, frame, &solver->limits, rule, lead, &cost);
+    memcpy(pose, gain > 0 ? solver->candidate : lead,
+           (size_t)solver->skeleton->coordinate_count * sizeof *pose);
+    return gain > 0 ? fmax(cost - gain, 0) : cost;
 }
 
 void dm_ik_linearise(dm_ik_solver *solver, dm_ik_frame frame, const double *pose) {

@@ -63,6 +63,10 @@ typedef enum { DM_IK_ROUGH, DM_IK_EXACT } dm_ik_precision;
 double dm_ik_solve(dm_ik_solver *solver, dm_ik_frame frame, const dm_ik_limits *limits,
                    dm_ik_precision precision, double *pose);
 
+/* The same, for the next frame of a motion. It starts from `lead`, the pose that the workspace
+ * holds, and leaves there the pose before its last and smallest step. */
+double dm_ik_follow(dm_ik_solver *solver, dm_ik_frame frame, double *lead, double *pose);
+
 /* The objective in `pose`. */
 double dm_ik_evaluate(dm_ik_solver *solver, dm_ik_frame frame, const double *pose);
 

@@ -73,8 +73,8 @@ static void solve_frames(tracker *t) {
         if (!is_solvable(t, frame))
             continue;
         if (previous != DM_NONE) {
-            t->costs[frame] = solve_from(t, frame, dm_motion_pose(motion, previous),
-                                         dm_motion_pose(motion, frame));
+            t->costs[frame] = dm_ik_follow(&t->search.solver, load_frame(t, frame), t->pose,
+                                           dm_motion_pose(motion, frame));
             due = due || sqrt(t->costs[frame]) > growth * least_error + margin ||
                   seen[frame] > seen[previous] + 1;
         }
@@ -82,6 +82,8 @@ static void solve_frames(tracker *t) {
         if (due &&
             (frame - searched >= FRAMES_BETWEEN_SEARCHES || frame + 1 == motion->frame_count)) {
             search_afresh(t, frame);
+            memcpy(t->pose, dm_motion_pose(motion, frame), t->pose_size);
+            dm_ik_evaluate(&t->search.solver, load_frame(t, frame), t->pose);
             least_error = sqrt(t->costs[frame]);
             searched = frame;
             due = false;

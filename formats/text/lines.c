@@ -59,7 +59,10 @@ static dm_status add_cell(dm_lines *lines, char *cell, dm_error *error) {
 
 /* Cuts the next cell off `*rest`, which becomes NULL after the last. */
 static char *cut_cell(char **rest, char delimiter) {
-    char *cell = *rest + strspn(*rest, " "), *in = cell, *out = cell;
+    char *cell = *rest;
+    while (*cell == ' ')
+        cell++;
+    char *in = cell, *out = cell;
     if (*in == '"' && strchr(in + 1, '"')) {
         for (in++; *in && (*in != '"' || in[1] == '"'); in++) {
             in += *in == '"';
@@ -70,14 +73,25 @@ static char *cut_cell(char **rest, char delimiter) {
     while (*in && *in != delimiter)
         *out++ = *in++;
     *rest = *in ? in + 1 : NULL;
+    while (out > cell && dm_is_blank(out[-1]))
+        out--;
     *out = '\0';
-    return dm_text_trim(cell);
+    while (dm_is_blank(*cell))
+        cell++;
+    return cell;
+}
+
+static bool parts_words(char c) {
+    return c == ' ' || c == '\t';
 }
 
 static dm_status add_words(dm_lines *lines, char *cell, dm_error *error) {
     do {
-        char *end = cell + strcspn(cell, " \t"), *next = end + strspn(end, " \t");
-        *end = '\0';
+        char *next = cell;
+        while (*next && !parts_words(*next))
+            next++;
+        while (parts_words(*next))
+            *next++ = '\0';
         DM_TRY(add_cell(lines, cell, error));
         cell = next;
     } while (*cell);
