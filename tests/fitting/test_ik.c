@@ -1,5 +1,6 @@
 #include "core/skeleton/builtin.h"
 #include "datasets/synthetic.h"
+#include "fitting/ik/jolts.h"
 #include "fitting/ik/search.h"
 #include "fitting/ik/track.h"
 #include "fitting/marker_set.h"
@@ -18,14 +19,19 @@ static dm_trial markers_of(const dm_skeleton *skeleton, const dm_motion *motion)
     return trial;
 }
 
-static dm_ik_result track(const dm_skeleton *skeleton, const dm_trial *trial) {
+static dm_ik_result track_below(const dm_skeleton *skeleton, const dm_trial *trial, double cutoff) {
     dm_ik_goals goals;
     dm_observation observation;
     dm_ik_result result;
     OK(dm_ik_goals_create(&goals, skeleton, arena, error));
+    goals.cutoff = cutoff;
     OK(dm_observe(skeleton, trial, &observation, arena, error));
     OK(dm_ik_track(skeleton, &goals, &observation, &result, arena, error));
     return result;
+}
+
+static dm_ik_result track(const dm_skeleton *skeleton, const dm_trial *trial) {
+    return track_below(skeleton, trial, 0);
 }
 
 static dm_motion walk(const dm_skeleton *skeleton, double seconds) {
@@ -161,8 +167,46 @@ TEST(no_nudge_improves_a_noisy_solution) {
     }
 }
 
+TEST(the_filter_removes_noise_without_lag_even_in_gimbal_lock) {
+    dm_skeleton skeleton = dressed("opencap-enhanced");
+    dm_motion truth = walk(&skeleton, 2);
+    for (int frame = 0; frame < truth.frame_count; frame++) {
+        double *pose = dm_motion_pose(&truth, frame);
+        pose[dm_skeleton_find_coordinate(&skeleton, "arm_add_r")] = -DM_PI / 2;
+        pose[dm_skeleton_find_coordinate(&skeleton, "pelvis_ty")] = 1; /* it had a kink each step */
+    }
+    dm_trial clean = markers_of(&skeleton, &truth), noisy = markers_of(&skeleton, &truth);
+    dm_random random = dm_random_seed(4);
+    int count = clean.frame_count * clean.names.count;
+    for (int i = 0; i < 3 * count; i++)
+        noisy.positions[i / 3].e[i % 3] += 0.003 * dm_random_normal(&random);
+    double squares[2] = {0};
+    for (int filtered = 0; filtered < 2; filtered++) {
+        dm_motion found = track_below(&skeleton, &noisy, 6 * filtered).motion;
+        dm_trial posed = markers_of(&skeleton, &found);
+        for (int i = 0; i < count; i++)
+            squares[filtered] += pow(dm_distance(posed.positions[i], clean.positions[i]), 2);
+    }
+    BELOW(sqrt(squares[1] / squares[0]), 0.5);
+}
+
+TEST(a_jolt_that_returns_is_interpolated_and_one_that_stays_is_found) {
+    dm_skeleton skeleton = dressed("opencap-enhanced");
+    dm_motion truth = walk(&skeleton, 1), motion = walk(&skeleton, 1);
+    int knee = dm_skeleton_find_coordinate(&skeleton, "knee_angle_r");
+    assert_true(dm_mend_jolts(&skeleton, &motion) == 0);
+    for (int frame = 0; frame < motion.frame_count; frame++)
+        dm_motion_pose(&motion, frame)[knee] += frame == 30 || frame == 31 || frame >= 70 ? 0.3 : 0;
+    assert_int_equal(dm_mend_jolts(&skeleton, &motion), 2);
+    NEAR(dm_motion_pose(&motion, 31)[knee], dm_motion_pose(&truth, 31)[knee], 0.003);
+    dm_jolt jolt = dm_largest_jolt(&skeleton, &motion);
+    assert_true(jolt.frame == 70 && jolt.coordinate == knee);
+}
+
 int main(void) {
-    RUN(CASE(any_pose_is_found_without_a_start),
+    RUN(CASE(the_filter_removes_noise_without_lag_even_in_gimbal_lock),
+        CASE(a_jolt_that_returns_is_interpolated_and_one_that_stays_is_found),
+        CASE(any_pose_is_found_without_a_start),
         CASE(every_kind_of_joint_and_a_coupling_across_branches_are_solved),
         CASE(tumbling_through_gimbal_lock_keeps_the_joints_and_never_jumps),
         CASE(limits_and_locks_hold), CASE(hidden_markers_and_empty_frames_are_passed_over),

@@ -79,6 +79,23 @@ TEST(passing_and_lasting_exchanges_are_mended) {
     assert_int_equal(dm_changes_count(&e.changes, DM_RELABELLED), 6);
 }
 
+TEST(near_markers_are_told_apart) {
+    example e = made_up();
+    exchange(&e, "RWRA", "RWRB", 100, 130);
+    exchange(&e, "LKNE", "LKNM", 0, e.truth.frame_count);
+    fill(&e, false);
+    assert_int_equal(changed_samples(&e), 0);
+}
+
+TEST(a_flicker_too_small_for_the_skeleton_is_cut) {
+    example e = made_up();
+    for (int frame = 90; frame < 92; frame++)
+        at(&e.damaged, "RTOE", frame)->e[2] += 0.025;
+    fill(&e, false);
+    BELOW(trial_distance(&e.truth, &e.damaged), 0.004);
+    assert_int_equal(changed_samples(&e), 2);
+}
+
 TEST(spikes_and_strays_are_cut_and_filled) {
     example e = made_up();
     at(&e.damaged, "RTIB", 70)->e[0] += 0.08;
@@ -109,5 +126,6 @@ int main(void) {
     RUN(CASE(a_clean_trial_stays_as_it_is), CASE(gaps_are_filled_and_nothing_else_changes),
         CASE(a_gap_that_nothing_can_carry_stays_a_gap),
         CASE(passing_and_lasting_exchanges_are_mended), CASE(spikes_and_strays_are_cut_and_filled),
+        CASE(near_markers_are_told_apart), CASE(a_flicker_too_small_for_the_skeleton_is_cut),
         CASE(fit_mends_labels_and_still_counts_outliers));
 }

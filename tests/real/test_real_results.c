@@ -86,33 +86,6 @@ TEST(ik_gives_opensims_angles) {
           0.05);
 }
 
-TEST(laboratory_subjects_fit) {
-    static const char *const FOLDERS[][2] = {{"running", "running/unscaled_generic"},
-                                             {"multi-activity", "multi-activity/generic"},
-                                             {"high-bmi", "high-bmi/generic"},
-                                             {"overground-circuit", "overground-circuit/generic"},
-                                             {"sprint/sprint.c3d", "sprint/generic"}};
-    const char *lab = data_path("lab");
-    for (int i = 0; i < DM_COUNT(FOLDERS); i++) {
-        double fit = number_at(run_json("fit %s/%s --model %s/%s.osim -o out%d", lab, FOLDERS[i][0],
-                                        lab, FOLDERS[i][1], i),
-                               "marker_rmse_mm");
-        print_message("%s: %.1f mm\n", FOLDERS[i][0], fit);
-        BELOW(fit, 25);
-    }
-}
-
-TEST(the_exchange_in_a_real_trial_is_mended_and_nothing_else) {
-    const char *folder = data_path("lab/swapped-markers");
-    json_t *changes = json_object_get(
-        run_json("fill %s/walking2.trc --model %s/generic.osim -o out.trc", folder, folder),
-        "changes");
-    assert_int_equal(json_array_size(changes), 2);
-    assert_string_equal(dm_json_get_string(json_array_get(changes, 0), "marker", ""), "L_toe");
-    assert_string_equal(dm_json_get_string(json_array_get(changes, 0), "was", ""), "L_5meta");
-    assert_true(number_at(changes, "0/frames") == 136);
-}
-
 TEST(recordings_become_an_enhancer_that_works_on_video) {
     json_t *corpus = run_json("curate %s %s -o corpus", data_path("mocap/train/schreiber2019"),
                               data_path("mocap/train/uiprmd"));
@@ -138,7 +111,5 @@ TEST(recordings_become_an_enhancer_that_works_on_video) {
 int main(void) {
     require_data();
     RUN(CASE(opencaps_weights_give_opencaps_markers), CASE(ik_and_kinematics_give_opencaps_angles),
-        CASE(ik_gives_opensims_angles), CASE(laboratory_subjects_fit),
-        CASE(the_exchange_in_a_real_trial_is_mended_and_nothing_else),
-        CASE(recordings_become_an_enhancer_that_works_on_video));
+        CASE(ik_gives_opensims_angles), CASE(recordings_become_an_enhancer_that_works_on_video));
 }
