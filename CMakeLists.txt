@@ -19,7 +19,7 @@ find_package(OpenMP REQUIRED COMPONENTS C)
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(Dependencies REQUIRED IMPORTED_TARGET
-  hdf5 libzstd openblas lapacke libxml-2.0 jansson yaml-0.1)
+  hdf5 libzstd openblas lapacke libxml-2.0 jansson yaml-0.1 libarchive)
 
 # NaN marks a missing sample, so never -ffast-math. Without contraction, gcc and clang agree.
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wmissing-prototypes
@@ -51,9 +51,11 @@ target_link_libraries(libdensemark PUBLIC PkgConfig::Dependencies OpenMP::OpenMP
 
 include(cmake/Embed.cmake)
 file(GLOB marker_sets CONFIGURE_DEPENDS fitting/marker_sets/*.yaml)
+file(GLOB dataset_recipes CONFIGURE_DEPENDS datasets/sources/recipes/*.yaml)
 file(GLOB enhancers CONFIGURE_DEPENDS infer/enhancers/*.h5)
 densemark_embed(libdensemark dm_marker_set_files ${marker_sets})
 densemark_embed(libdensemark dm_anthropometry_files "${PROJECT_SOURCE_DIR}/fitting/scaling/ansur.json")
+densemark_embed(libdensemark dm_dataset_recipe_files ${dataset_recipes})
 densemark_embed(libdensemark dm_enhancer_files ${enhancers})
 
 file(GLOB_RECURSE program_sources CONFIGURE_DEPENDS cli/*.c)

@@ -38,6 +38,7 @@ typedef struct {
 // clang-format off
 #define CLI_READ_OPTIONS(read) \
     {"--units", "UNIT", CLI_UNIT, &(read).unit, "the input's unit, if its header is wrong: m, cm or mm"}, \
+    {"--rate", "HZ", CLI_POSITIVE, &(read).rate, "the input's rate, if its header is wrong or has none"}, \
     {"--subject", "NAME", CLI_TEXT, &(read).subject, "use only the labels that start with NAME:"}
 #define CLI_PERSON_OPTIONS(person) \
     {"--height", "M", CLI_POSITIVE, &(person).height, "the subject's height, in metres"}, \
@@ -77,7 +78,7 @@ typedef struct {
 } cli_command;
 
 extern const cli_command cli_info, cli_convert, cli_fill, cli_fit, cli_ik, cli_curate, cli_synth,
-    cli_train, cli_enhance, cli_kinematics, cli_eval, cli_bench, cli_demo;
+    cli_train, cli_enhance, cli_kinematics, cli_eval, cli_export, cli_bench, cli_demo;
 
 /* One run of a command. */
 struct cli_call {

@@ -63,20 +63,22 @@ static dm_status run(cli_call *call, dm_error *error) {
         return DM_BAD_ARGUMENT(error, "the call is `densemark convert IN OUT`");
     DM_TRY(dm_file_check(c.input, error));
     DM_TRY(dm_file_check_not_input(c.output, &(dm_names){&c.input, 1}, error));
-    bool markers = dm_is_marker_file(c.input) && dm_is_marker_file(c.output);
+    bool markers = (dm_is_marker_file(c.input) || dm_is_animation_file(c.input)) &&
+                   dm_is_marker_file(c.output);
     bool tables = dm_is_mot_file(c.input) && dm_is_mot_file(c.output);
     bool models = dm_text_ends_nocase(c.input, ".osim") && dm_text_ends_nocase(c.output, ".osim");
     if (!markers && !tables && !models)
-        return DM_BAD_ARGUMENT(
-            error,
-            "%s cannot become %s; convert between .c3d and .trc, between .mot and .sto, "
-            "or from .osim to .osim",
-            c.input, c.output);
-    if ((!markers &&
-         (c.read.unit > 0 || c.read.subject || c.output_unit > 0 || c.up.rule == DM_UP_GIVEN)) ||
+        return DM_BAD_ARGUMENT(error,
+                               "%s cannot become %s; convert from .c3d, .trc, .bvh or .amc to .c3d "
+                               "or .trc, between .mot and .sto, "
+                               "or from .osim to .osim",
+                               c.input, c.output);
+    if ((!markers && (c.read.unit > 0 || c.read.rate > 0 || c.read.subject || c.output_unit > 0 ||
+                      c.up.rule == DM_UP_GIVEN)) ||
         (!models && c.marker_set))
-        return DM_BAD_ARGUMENT(error, "--markers is for models, and --units, --to-units, --up and "
-                                      "--subject are for marker files");
+        return DM_BAD_ARGUMENT(error,
+                               "--markers is for models, and --units, --to-units, --rate, --up and "
+                               "--subject are for marker files");
     DM_TRY((markers  ? convert_markers
             : tables ? convert_table
                      : convert_model)(&c, call->arena, error));

@@ -76,9 +76,10 @@ static dm_status use_enhancers(demo *d, dm_error *error) {
     cli_say("\nkeypoints.trc stands in for video: synthetic keypoints of %s (%s split), with 18 mm "
             "of noise.",
             check.subject.id, dm_split_name(check.split));
+    dm_person person = check.subject.figures[check.clip->figure].person;
     dm_print(line, sizeof line,
              "@keypoints.trc -o @kinematics --enhancer @lstm.h5 --height %.2f --mass %.0f",
-             check.subject.person.height, check.subject.person.mass);
+             person.height, person.mass);
     DM_TRY(stage(d, "kinematics", &cli_kinematics, &none, line, error));
     double degrees;
     DM_TRY(dm_video_check_score(&check, dm_path_join(d->folder, "kinematics/ik/keypoints.mot").text,

@@ -1,6 +1,8 @@
 #include "cli/describe.h"
 
 #include "core/base/os.h"
+#include "formats/animation/acclaim.h"
+#include "formats/animation/roles.h"
 #include "formats/opensim/ik_setup.h"
 #include "formats/opensim/mot.h"
 #include "formats/opensim/osim.h"
@@ -10,6 +12,39 @@
 
 static json_t *time_or_null(const double *times, int count, int index) {
     return count > 0 ? dm_json_number(times[index], 9) : json_null();
+}
+
+static const char *format_of(const dm_trial *trial) {
+    if (trial->animation)
+        return dm_text_ends_nocase(trial->path, ".bvh") ? "bvh" : "amc";
+    return dm_is_c3d_file(trial->path) ? "c3d" : "trc";
+}
+
+static json_t *describe_rig(const dm_animation *animation) {
+    static const char *const ROLES[DM_CENTRE_COUNT] = {"hip",      "knee",  "ankle",
+                                                       "shoulder", "elbow", "wrist"};
+    json_t *centres = json_object();
+    for (int side = 0; side < DM_SIDE_COUNT; side++)
+        for (int role = 0; role < DM_CENTRE_COUNT; role++)
+            if (animation->roles[side][role] != DM_NONE)
+                json_object_set_new(
+                    centres, dm_path_suffixed(ROLES[role], side == DM_RIGHT ? "_r" : "_l").text,
+                    dm_json_string(animation->joints[animation->roles[side][role]].name));
+    return json_pack("{so so}", "unit_mm", dm_json_number(1000 * animation->unit, 4),
+                     "joint_centres", centres);
+}
+
+static dm_status describe_bones(const char *path, json_t **result, dm_arena *arena,
+                                dm_error *error) {
+    dm_animation animation;
+    dm_names joints = {0};
+    DM_TRY(dm_asf_read(path, &animation, &(double){0}, arena, error));
+    dm_animation_find_roles(&animation);
+    for (int j = 0; j < animation.joint_count; j++)
+        DM_TRY(dm_names_add(&joints, arena, error, "%s", animation.joints[j].name));
+    return dm_json_keep(json_pack("{ss so so}", "format", "asf", "joints", dm_json_names(&joints),
+                                  "skeleton", describe_rig(&animation)),
+                        result, arena, error);
 }
 
 static dm_status describe_markers(const char *path, const dm_read_options *read, json_t **result,
@@ -23,17 +58,21 @@ static dm_status describe_markers(const char *path, const dm_read_options *read,
     for (int m = 0; m < trial.names.count; m++)
         hidden += trial.frame_count - dm_trial_seen(&trial, m);
     DM_TRY(dm_json_keep(
-        json_pack("{ss si so si so so ss so sI so so so so}", "format",
-                  facts.processor ? "c3d" : "trc", "frames", trial.frame_count, "rate",
-                  dm_json_number(trial.rate, 6), "first_frame", trial.first_frame, "start_s",
-                  time_or_null(trial.times, trial.frame_count, 0), "end_s",
-                  time_or_null(trial.times, trial.frame_count, trial.frame_count - 1), "units",
-                  dm_unit_name(trial.file_unit), "markers", dm_json_names(&trial.names),
+        json_pack("{ss si so si so so ss so sI so so so so}", "format", format_of(&trial), "frames",
+                  trial.frame_count, "rate", dm_json_number(trial.rate, 6), "first_frame",
+                  trial.first_frame, "start_s", time_or_null(trial.times, trial.frame_count, 0),
+                  "end_s", time_or_null(trial.times, trial.frame_count, trial.frame_count - 1),
+                  "units", dm_unit_name(trial.file_unit), "markers", dm_json_names(&trial.names),
                   "hidden_samples", hidden, "subjects", dm_json_names(&subjects), "height_m",
                   dm_json_number(trial.person.height > 0 ? trial.person.height : NAN, 4), "mass_kg",
                   dm_json_number(trial.person.mass > 0 ? trial.person.mass : NAN, 3), "warnings",
                   dm_json_names(&trial.warnings)),
         result, arena, error));
+    if (trial.animation) {
+        DM_TRY(dm_json_set(*result, "added_frames", json_integer(dm_animation_added_frames(&trial)),
+                           error));
+        return dm_json_set(*result, "skeleton", describe_rig(trial.animation), error);
+    }
     if (!facts.processor)
         return DM_OK;
     return dm_json_set(*result, "c3d",
@@ -146,7 +185,9 @@ dm_status cli_describe(const char *path, const dm_read_options *read, json_t **d
     if (dm_is_folder(path))
         return describe_folder(path, description, arena, error);
     DM_TRY(dm_file_check(path, error));
-    if (dm_is_marker_file(path))
+    if (dm_text_ends_nocase(path, ".asf"))
+        return describe_bones(path, description, arena, error);
+    if (dm_is_marker_file(path) || dm_is_animation_file(path))
         return describe_markers(path, read, description, arena, error);
     if (dm_is_mot_file(path))
         return describe_table(path, description, arena, error);
@@ -155,10 +196,10 @@ dm_status cli_describe(const char *path, const dm_read_options *read, json_t **d
     if (dm_text_ends_nocase(path, ".xml"))
         return describe_xml(path, description, arena, error);
     if (dm_h5_open(path, &file, arena, error) != DM_OK)
-        return DM_BAD_INPUT(
-            error,
-            "%s: this is not a .c3d, .trc, .mot, .sto, .osim or .xml file, nor a whole HDF5 "
-            "file of densemark's; check the path and its extension",
-            path);
+        return DM_BAD_INPUT(error,
+                            "%s: this is not a .c3d, .trc, .bvh, .amc, .asf, .mot, .sto, .osim or "
+                            ".xml file, nor a whole HDF5 "
+                            "file of densemark's; check the path and its extension",
+                            path);
     return dm_h5_read_header(file, NULL, 0, description, arena, error);
 }

@@ -18,7 +18,8 @@ static dm_status parse_scales(const char *text, dm_recipe *recipe, dm_error *err
 }
 
 static dm_status run(cli_call *call, dm_error *error) {
-    dm_synth_options settings = {dm_recipe_default(), DM_DEFAULT_SHARD_WINDOWS, NULL};
+    dm_synth_options settings = {.recipe = dm_recipe_default(),
+                                 .shard_windows = DM_DEFAULT_SHARD_WINDOWS};
     dm_recipe *recipe = &settings.recipe;
     const char *scales = NULL;
     const cli_option options[] = {
@@ -32,6 +33,8 @@ static dm_status run(cli_call *call, dm_error *error) {
         CLI_NOISE_OPTIONS(*recipe),
         {"--clean", "", CLI_FLAG, &recipe->clean,
          "store each window once; train draws its copies each epoch"},
+        {"--balance", "", CLI_FLAG, &settings.balanced,
+         "draw training windows by the corpus's weights for datasets and rare poses"},
         {"--shard-windows", "N", CLI_COUNT, &settings.shard_windows, "windows in one file (2048)"},
         {0}};
     CLI_PARSE(call, options, error);

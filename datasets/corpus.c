@@ -3,7 +3,7 @@
 #include "core/base/os.h"
 
 static const char FORMAT[] = "densemark-corpus";
-enum { VERSION = 1 };
+enum { VERSION = 2 };
 
 static const char *const SPLIT_NAMES[DM_SPLIT_COUNT] = {"train", "validation", "test"};
 
@@ -16,6 +16,32 @@ dm_split dm_split_parse(const char *name) {
         if (dm_text_equal_nocase(name, SPLIT_NAMES[split]))
             return (dm_split)split;
     return DM_NO_SPLIT;
+}
+
+dm_status dm_corpus_entry_read(const json_t *line, const char *path, dm_corpus_entry *entry,
+                               dm_error *error) {
+    const char *split;
+    *entry = (dm_corpus_entry){0};
+    DM_TRY(dm_json_unpack(line, path, error, "{ss ss ss ss sF}", "id", &entry->id, "dataset",
+                          &entry->dataset, "source", &entry->source, "split", &split, "seconds",
+                          &entry->seconds));
+    entry->marker_error = dm_json_get_number(line, "marker_rmse_mm", 0) / 1000;
+    entry->person = dm_json_get_string(line, "person", entry->id);
+    entry->held_out = json_is_true(json_object_get(line, "held_out"));
+    entry->split = dm_split_parse(split);
+    if (entry->split == DM_NO_SPLIT && entry->seconds > 0)
+        return DM_BAD_INPUT(error, "%s: the split of %s is \"%s\"; write train, validation or test",
+                            path, entry->id, split);
+    return DM_OK;
+}
+
+json_t *dm_corpus_entry_json(const dm_corpus_entry *entry) {
+    return json_pack(
+        "{ss ss ss so so so so sb}", "id", entry->id, "dataset", entry->dataset, "split",
+        dm_split_name(entry->split), "seconds", dm_json_number(entry->seconds, 3), "marker_rmse_mm",
+        dm_json_number(1000 * entry->marker_error, 2), "source", dm_json_string(entry->source),
+        "person", dm_json_string(entry->person ? entry->person : entry->id), "held_out",
+        entry->held_out);
 }
 
 dm_status dm_corpus_open(const char *folder, dm_corpus *corpus, dm_arena *arena, dm_error *error) {
@@ -33,20 +59,9 @@ dm_status dm_corpus_open(const char *folder, dm_corpus *corpus, dm_arena *arena,
                           "subjects"));
     corpus->count = (int)json_array_size(subjects);
     DM_ALLOC(corpus->entries, corpus->count, arena, error);
-    for (int i = 0; i < corpus->count; i++) {
-        dm_corpus_entry *entry = &corpus->entries[i];
-        const char *split;
-        DM_TRY(dm_json_unpack(json_array_get(subjects, (size_t)i), path.text, error,
-                              "{ss ss ss ss sF sF}", "id", &entry->id, "dataset", &entry->dataset,
-                              "source", &entry->source, "split", &split, "seconds", &entry->seconds,
-                              "marker_rmse_mm", &entry->marker_error));
-        entry->marker_error /= 1000;
-        entry->split = dm_split_parse(split);
-        if (entry->split == DM_NO_SPLIT)
-            return DM_BAD_INPUT(error,
-                                "%s: the split of %s is \"%s\"; write train, validation or test",
-                                path.text, entry->id, split);
-    }
+    for (int i = 0; i < corpus->count; i++)
+        DM_TRY(dm_corpus_entry_read(json_array_get(subjects, (size_t)i), path.text,
+                                    &corpus->entries[i], error));
     return DM_OK;
 }
 
@@ -79,13 +94,8 @@ dm_status dm_corpus_index(const dm_corpus *corpus, json_t **index, dm_arena *are
         if (!json_object_get(datasets, entry->dataset))
             DM_TRY(dm_json_set(datasets, entry->dataset,
                                summarise(corpus, entry->dataset, DM_NO_SPLIT), error));
-        DM_TRY(dm_json_append(
-            json_object_get(*index, "subjects"),
-            json_pack("{ss ss ss so so so}", "id", entry->id, "dataset", entry->dataset, "split",
-                      dm_split_name(entry->split), "seconds", dm_json_number(entry->seconds, 3),
-                      "marker_rmse_mm", dm_json_number(1000 * entry->marker_error, 2), "source",
-                      dm_json_string(entry->source)),
-            error));
+        DM_TRY(dm_json_append(json_object_get(*index, "subjects"), dm_corpus_entry_json(entry),
+                              error));
     }
     return DM_OK;
 }

@@ -3,6 +3,7 @@
 #ifndef DM_DATASETS_CORPUS_H
 #define DM_DATASETS_CORPUS_H
 
+#include "core/base/path.h"
 #include "core/skeleton/motion.h"
 #include "formats/text/json.h"
 
@@ -19,15 +20,22 @@ typedef struct {
     bool has_arms;
     double marker_error; /* metres */
     dm_motion motion;
+    int figure; /* among its subject's */
 } dm_clip;
 
+/* One fit of a subject's body. Markers and an animation of the same person each give their own. */
 typedef struct {
-    const char *id, *marker_set;
+    const char *marker_set;
     dm_person person;
     bool height_estimated, mass_estimated;
-    dm_skeleton skeleton; /* with the 20 keypoints and 43 markers */
+    dm_skeleton skeleton; /* once read, with the 20 keypoints and 43 markers */
+} dm_figure;
+
+typedef struct {
+    const char *id;
+    dm_figure *figures;
     dm_clip *clips;
-    int clip_count;
+    int figure_count, clip_count;
 } dm_subject;
 
 /* A subject's line in the index. */
@@ -36,7 +44,13 @@ typedef struct {
     const char *dataset, *source;
     dm_split split;
     double seconds, marker_error;
+    const char *person; /* equal for subjects that must share a split; NULL means its id */
+    bool held_out;
 } dm_corpus_entry;
+
+dm_status dm_corpus_entry_read(const json_t *line, const char *path, dm_corpus_entry *entry,
+                               dm_error *error);
+json_t *dm_corpus_entry_json(const dm_corpus_entry *entry);
 
 typedef struct {
     const char *folder;
@@ -51,6 +65,7 @@ dm_status dm_corpus_open(const char *folder, dm_corpus *corpus, dm_arena *arena,
 dm_status dm_corpus_index(const dm_corpus *corpus, json_t **index, dm_arena *arena,
                           dm_error *error);
 
+dm_path dm_subject_path(const char *folder, const char *id);
 dm_status dm_subject_read(const char *folder, const char *id, dm_subject *subject, dm_arena *arena,
                           dm_error *error);
 dm_status dm_subject_write(const char *folder, const dm_subject *subject, dm_error *error);

@@ -1,136 +1,127 @@
 #include "datasets/curate.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "core/base/os.h"
 #include "core/skeleton/builtin.h"
-#include "datasets/splits.h"
+#include "datasets/curation/card.h"
+#include "datasets/curation/duplicates.h"
+#include "datasets/curation/intake.h"
+#include "datasets/curation/roster.h"
+#include "datasets/curation/splits.h"
 #include "fitting/marker_set.h"
 
-/* What is kept of a subject once its file is written. */
 typedef struct {
-    dm_corpus_entry entry;
-    dm_names rejections, warnings;
-} outcome;
+    const dm_curate_options *options;
+    dm_workshop workshop;
+    dm_discovery discovery;
+    dm_corpus roster;
+    dm_names warnings;
+    int fitted;
+} curator;
 
-static dm_status curate_subject(const dm_source *source, const dm_intake_options *options,
-                                const char *folder, outcome *result, dm_arena *arena,
-                                dm_error *error) {
+static dm_status refresh_subject(const curator *c, const dm_source *source, bool *fitted,
+                                 dm_error *error) {
     DM_SCRATCH(scratch);
-    dm_intake intake;
-    DM_TRY(dm_intake_subject(source, options, &intake, &scratch, error));
-    result->entry =
-        (dm_corpus_entry){source->id, source->dataset, source->folder, DM_NO_SPLIT, 0, 0};
-    DM_TRY(dm_names_append(&result->rejections, &intake.rejections, arena, error));
-    DM_TRY(dm_names_append(&result->warnings, &intake.warnings, arena, error));
-    for (int i = 0; i < intake.subject.clip_count; i++) {
-        const dm_clip *clip = &intake.subject.clips[i];
-        double seconds = clip->motion.frame_count / clip->motion.rate;
-        result->entry.seconds += seconds;
-        result->entry.marker_error += seconds * clip->marker_error;
-    }
-    if (intake.subject.clip_count == 0)
-        return dm_names_add(&result->rejections, arena, error,
-                            "%s: no motion of this subject is kept", source->folder);
-    result->entry.marker_error /= result->entry.seconds;
-    return dm_subject_write(folder, &intake.subject, error);
+    dm_intake intake = {&c->discovery, source, &c->options->rules};
+    dm_subject subject;
+    dm_record record;
+    const char *fingerprint;
+    DM_TRY(dm_intake_fingerprint(&intake, &fingerprint, &scratch, error));
+    *fitted = !dm_workshop_is_current(&c->workshop, source->id, fingerprint);
+    if (!*fitted)
+        return DM_OK;
+    dm_workshop_discard(&c->workshop, source->id);
+    DM_TRY(dm_intake_subject(&intake, &subject, &record, &scratch, error));
+    record.fingerprint = fingerprint;
+    return dm_workshop_store(&c->workshop, source->id, &subject, &record, error);
 }
 
-static dm_status curate_all(const dm_discovery *discovery, const dm_curate_options *options,
-                            const char *folder, outcome *outcomes, dm_arena *arena,
-                            dm_error *error) {
+typedef struct {
+    const dm_source *source;
+    double bytes;
+} job;
+
+static int compare_sizes(const void *a, const void *b) {
+    return (((const job *)a)->bytes < ((const job *)b)->bytes) -
+           (((const job *)a)->bytes > ((const job *)b)->bytes);
+}
+
+/* The largest go first, so that no thread is left with one at the end. */
+static dm_status refresh_all(curator *c, dm_error *error) {
+    DM_SCRATCH(scratch);
+    const dm_progress *progress = c->options->progress;
+    int count = c->discovery.count;
     dm_loop_error failure = {0};
-    int done = 0;
-    dm_progress_advance(options->progress, "fitting subjects", 0, discovery->count, "");
-#pragma omp parallel for schedule(dynamic) if (discovery->count > 1)
-    for (int i = 0; i < discovery->count; i++) {
-        dm_arena own = {0};
+    double done = 0, total = 0;
+    job *jobs;
+    DM_ALLOC(jobs, count, &scratch, error);
+    for (int i = 0; i < count; i++) {
+        jobs[i] = (job){&c->discovery.sources[i], 1};
+        for (int f = 0; f < jobs[i].source->recordings.count; f++)
+            jobs[i].bytes += dm_file_size(jobs[i].source->recordings.items[f]);
+        total += jobs[i].bytes;
+    }
+    qsort(jobs, (size_t)count, sizeof *jobs, compare_sizes);
+    dm_progress_advance(progress, "fitting subjects", 0, total, "");
+#pragma omp parallel for schedule(dynamic) if (count > 1)
+    for (int i = 0; i < count; i++) {
         dm_error fault;
-        if (curate_subject(&discovery->sources[i], &options->intake, folder, &outcomes[i], &own,
-                           &fault) != DM_OK)
+        bool fitted = false;
+        if (refresh_subject(c, jobs[i].source, &fitted, &fault) != DM_OK)
             dm_loop_error_keep(&failure, i, &fault);
 #pragma omp critical(dm_curate)
         {
-            dm_arena_adopt(arena, &own);
-            dm_progress_advance(options->progress, "fitting subjects", ++done, discovery->count,
-                                discovery->sources[i].id);
+            c->fitted += fitted;
+            done += jobs[i].bytes;
+            dm_progress_advance(progress, "fitting subjects", done, total, jobs[i].source->id);
         }
     }
     return dm_loop_error_finish(&failure, error);
 }
 
-static int compare_ids(const void *a, const void *b) {
-    return strcmp(((const dm_corpus_entry *)a)->id, ((const dm_corpus_entry *)b)->id);
+/* A run that can use nothing leaves the corpus as it was. */
+static dm_status check_any_use(const curator *c, dm_error *error) {
+    dm_error first = {0};
+    for (int i = 0; i < c->discovery.count; i++) {
+        DM_SCRATCH(scratch);
+        dm_record record;
+        DM_TRY(
+            dm_workshop_read(&c->workshop, c->discovery.sources[i].id, &record, &scratch, error));
+        for (int t = 0; t < record.take_count; t++)
+            if (record.takes[t].seconds[DM_SOUND] > 0 || record.takes[t].twin)
+                return DM_OK;
+        if (first.status == DM_OK && record.rejections.count > 0)
+            dm_error_set(&first, DM_ERROR_INPUT, "%s", record.rejections.items[0]);
+    }
+    for (int i = 0; i < c->discovery.count; i++)
+        dm_workshop_discard(&c->workshop, c->discovery.sources[i].id);
+    return DM_BAD_INPUT(error, "no subject could be used. The first reason is %s", first.message);
 }
 
-static dm_status add_entry(dm_corpus *corpus, dm_corpus_entry entry, dm_names *warnings,
-                           dm_arena *arena, dm_error *error) {
-    int index = 0;
-    while (index < corpus->count && !dm_text_equal(corpus->entries[index].id, entry.id))
-        index++;
-    if (index == corpus->count) {
-        DM_GROW(corpus->entries, corpus->count + 1, arena, error);
-        corpus->count++;
-    } else {
-        entry.split = corpus->entries[index].split;
-        if (!dm_text_equal(corpus->entries[index].source, entry.source))
-            DM_TRY(dm_names_add(warnings, arena, error,
-                                "%s: this replaces the subject %s, which came from %s",
-                                entry.source, entry.id, corpus->entries[index].source));
-    }
-    corpus->entries[index] = entry;
-    return DM_OK;
-}
-
-/* Keeps an earlier run's messages about the folders that this run did not read. */
-static dm_status carry_over(const dm_corpus *corpus, const char *key, const dm_discovery *discovery,
-                            dm_names *messages, dm_arena *arena, dm_error *error) {
-    const json_t *earlier = json_object_get(corpus->index, key);
-    for (size_t i = 0; i < json_array_size(earlier); i++) {
-        const char *message = json_string_value(json_array_get(earlier, i));
-        bool outdated = !message || *message != '/';
-        for (int s = 0; s < discovery->count && !outdated; s++) {
-            size_t length = strlen(discovery->sources[s].folder);
-            outdated = strncmp(message, discovery->sources[s].folder, length) == 0 &&
-                       strchr("/:", message[length]);
-        }
-        if (!outdated)
-            DM_TRY(dm_names_add(messages, arena, error, "%s", message));
-    }
-    return DM_OK;
-}
-
-static dm_status build_index(dm_corpus *corpus, const dm_discovery *discovery,
-                             const outcome *outcomes, uint64_t seed, json_t **index,
-                             dm_arena *arena, dm_error *error) {
-    dm_names rejections = {0}, warnings = {0};
-    int kept = 0;
-    for (int i = 0; i < discovery->count; i++) {
-        DM_TRY(dm_names_append(&rejections, &outcomes[i].rejections, arena, error));
-        DM_TRY(dm_names_append(&warnings, &outcomes[i].warnings, arena, error));
-        if (outcomes[i].entry.seconds > 0)
-            DM_TRY(add_entry(corpus, outcomes[i].entry, &warnings, arena, error));
-        kept += outcomes[i].entry.seconds > 0;
-    }
-    if (kept == 0)
-        return DM_BAD_INPUT(error, "no subject could be used. The first reason is %s",
-                            rejections.count ? rejections.items[0] : "unknown");
-    DM_TRY(carry_over(corpus, "rejections", discovery, &rejections, arena, error));
-    DM_TRY(carry_over(corpus, "warnings", discovery, &warnings, arena, error));
-    if (discovery->animation_files > 0)
-        DM_TRY(dm_names_add(&warnings, arena, error,
-                            "%d BVH and AMC files are not read; only markers and "
-                            "OpenSim motions are",
-                            discovery->animation_files));
-    qsort(corpus->entries, (size_t)corpus->count, sizeof *corpus->entries, compare_ids);
-    DM_TRY(dm_assign_splits(corpus, seed, error));
-    DM_TRY(dm_corpus_index(corpus, index, arena, error));
-    DM_TRY(dm_json_set(*index, "settings",
-                       json_pack("{ss sI}", "densemark", DM_VERSION, "seed", (json_int_t)seed),
-                       error));
-    DM_TRY(dm_json_set(*index, "rejections", dm_json_names(&rejections), error));
-    return dm_json_set(*index, "warnings", dm_json_names(&warnings), error);
+static dm_status publish(curator *c, json_t **index, dm_arena *arena, dm_error *error) {
+    DM_SCRATCH(scratch);
+    const char *pending = c->workshop.pending,
+               *files[] = {DM_BALANCE_FILE, DM_CORPUS_CARD, DM_CORPUS_INDEX};
+    const json_t *earlier = c->roster.index;
+    dm_corpus kept, empty;
+    dm_balance balance;
+    dm_names warnings = {0};
+    DM_TRY(dm_names_append(&warnings, &c->warnings, &scratch, error));
+    DM_TRY(dm_ledger_part(&c->workshop, &c->roster, &kept, &empty, &scratch, error));
+    DM_TRY(dm_assign_splits(&kept, c->options->seed, &warnings, &scratch, error));
+    DM_TRY(dm_roster_index(&kept, &empty, earlier, &c->discovery, index, arena, error));
+    DM_TRY(dm_json_set(*index, "warnings", dm_json_names(&warnings), error));
+    DM_TRY(dm_ledger_sum(&c->workshop, &kept, &empty, earlier, *index, &balance, error));
+    DM_TRY(dm_json_set(
+        *index, "settings",
+        json_pack("{ss sI}", "densemark", DM_VERSION, "seed", (json_int_t)c->options->seed),
+        error));
+    DM_TRY(dm_balance_write(pending, &balance, error));
+    DM_TRY(dm_card_write(dm_path_join(pending, DM_CORPUS_CARD).text, *index, error));
+    DM_TRY(dm_json_write(dm_path_join(pending, DM_CORPUS_INDEX).text, *index, error));
+    return dm_workshop_commit(&c->workshop, &kept, &empty, &(dm_names){files, DM_COUNT(files)},
+                              error);
 }
 
 /* A faulty marker set is the call's fault, and not each trial's. */
@@ -141,23 +132,26 @@ static dm_status check_marker_set(const char *path, dm_error *error) {
     return dm_marker_set_read(path, &skeleton, &(dm_names){0}, &scratch, error);
 }
 
-dm_status dm_curate(const dm_names *folders, const char *corpus, const dm_curate_options *options,
+dm_status dm_curate(const dm_names *inputs, const char *corpus, const dm_curate_options *options,
                     json_t **index, dm_arena *arena, dm_error *error) {
     DM_SCRATCH(scratch);
-    dm_discovery discovery;
-    dm_corpus contents = {0};
-    dm_staging staging;
-    outcome *outcomes;
-    if (options->intake.marker_set)
-        DM_TRY(check_marker_set(options->intake.marker_set, error));
-    DM_TRY(dm_discover(folders, &discovery, &scratch, error));
-    if (dm_is_file(dm_path_join(corpus, DM_CORPUS_INDEX).text))
-        DM_TRY(dm_corpus_open(corpus, &contents, &scratch, error));
-    DM_TRY(dm_staging_begin(&staging, corpus, &scratch, error));
-    DM_ALLOC(outcomes, discovery.count, &scratch, error);
-    DM_TRY(curate_all(&discovery, options, staging.path, outcomes, &scratch, error));
-    DM_TRY(build_index(&contents, &discovery, outcomes, options->seed, index, &scratch, error));
-    DM_TRY(dm_json_keep(json_incref(*index), index, arena, error));
-    DM_TRY(dm_json_write(dm_path_join(staging.path, DM_CORPUS_INDEX).text, *index, error));
-    return dm_staging_commit(&staging, DM_CORPUS_INDEX, NULL, error);
+    curator c = {.options = options};
+    if (options->rules.marker_set)
+        DM_TRY(check_marker_set(options->rules.marker_set, error));
+    DM_TRY(dm_workshop_open(&c.workshop, corpus, &scratch, error));
+    DM_TRY(
+        dm_discover(inputs, options->recipe, c.workshop.unpacked, &c.discovery, &scratch, error));
+    DM_TRY(dm_roster_create(corpus, &c.discovery, &options->held_out, &c.roster, &c.warnings,
+                            &scratch, error));
+    /* A second round brings back the takes whose better copies have gone. */
+    bool outdated = true;
+    for (int round = 0; round < 2 && outdated; round++) {
+        outdated = false;
+        DM_TRY(refresh_all(&c, error));
+        DM_TRY(check_any_use(&c, error));
+        DM_TRY(dm_drop_duplicates(&c.workshop, &c.roster, &outdated, error));
+    }
+    if (options->fitted)
+        *options->fitted = c.fitted;
+    return publish(&c, index, arena, error);
 }

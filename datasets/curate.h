@@ -5,17 +5,23 @@
 #include <stdint.h>
 
 #include "core/base/progress.h"
-#include "datasets/intake.h"
+#include "datasets/corpus.h"
+#include "datasets/sources/recipe.h"
 
+/* Start it at {0}. */
 typedef struct {
-    dm_intake_options intake;
-    uint64_t seed; /* of the splits */
+    dm_file_rules rules; /* they come before any recipe's */
+    const char *recipe;  /* as for dm_discover */
+    dm_names held_out;   /* datasets that only the test gets */
+    uint64_t seed;       /* of the splits */
     const dm_progress *progress;
+    int *fitted; /* is set to the number of subjects that were new or changed; or NULL */
 } dm_curate_options;
 
-/* Adds the subjects in `folders` to the corpus, or fits them anew if it has them. Its other
- * subjects, and every subject's split, stay. `*index` is the corpus's new index. */
-dm_status dm_curate(const dm_names *folders, const char *corpus, const dm_curate_options *options,
+/* Adds the subjects in the folders and archives of `inputs` to the corpus, or fits them anew if
+ * they have changed. Its other subjects, and every subject's split, stay. `*index` is its new
+ * index. */
+dm_status dm_curate(const dm_names *inputs, const char *corpus, const dm_curate_options *options,
                     json_t **index, dm_arena *arena, dm_error *error);
 
 #endif

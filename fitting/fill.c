@@ -23,6 +23,7 @@ dm_status dm_fill_trial(dm_trial *trial, const dm_fill_options *options, dm_chan
         DM_TRY(dm_amendments_create(&amendments, trial, arena, error));
         return fill_columns(trial, &amendments, NULL, options->tolerance, changes, arena, error);
     }
+    trial->animation = NULL; /* its joints are mended like any markers */
     dm_recordings one = {.count = 1, .trials = trial};
     dm_fit_options fit_options = options->fit;
     dm_fit fit;

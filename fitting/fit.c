@@ -6,6 +6,7 @@
 #include "fitting/ik/setup.h"
 #include "fitting/marker_set.h"
 #include "fitting/repair/repair.h"
+#include "fitting/retarget/retarget.h"
 #include "formats/opensim/osim.h"
 
 dm_status dm_model_read(const char *model, const char *marker_set, dm_skeleton *skeleton,
@@ -19,22 +20,70 @@ dm_status dm_model_read(const char *model, const char *marker_set, dm_skeleton *
     return DM_OK;
 }
 
-static dm_status load_generic(const dm_fit_options *options, dm_fit *fit, dm_skeleton *generic,
-                              dm_names *warnings, dm_arena *arena, dm_error *error) {
-    const dm_recordings *recordings = fit->recordings;
-    fit->marker_set = options->marker_set ? dm_path_name(options->marker_set) : NULL;
-    if (options->model)
-        DM_TRY(dm_model_read(options->model, options->marker_set, generic, warnings, arena, error));
-    else
-        DM_TRY(dm_marker_set_dress(options->marker_set, recordings->trials, recordings->count,
-                                   generic, &fit->marker_set, warnings, arena, error));
+static dm_status set_goals(const dm_fit_options *options, dm_fit *fit, const dm_skeleton *skeleton,
+                           dm_names *warnings, dm_arena *arena, dm_error *error) {
     dm_ik_setup setup;
     if (options->ik_setup)
         DM_TRY(dm_ik_setup_read(options->ik_setup, &setup, arena, error));
-    DM_TRY(dm_ik_goals_from_setup(&fit->goals, generic, options->ik_setup ? &setup : NULL, warnings,
-                                  arena, error));
+    DM_TRY(dm_ik_goals_from_setup(&fit->goals, skeleton, options->ik_setup ? &setup : NULL,
+                                  warnings, arena, error));
     fit->goals.mends_jolts = options->repairs;
     fit->goals.cutoff = options->cutoff;
+    return DM_OK;
+}
+
+static dm_status scale_to_markers(dm_recordings *recordings, const dm_fit_options *options,
+                                  dm_fit *fit, dm_names *warnings, dm_arena *arena,
+                                  dm_error *error) {
+    dm_skeleton generic;
+    fit->marker_set = options->marker_set ? dm_path_name(options->marker_set) : NULL;
+    if (options->model)
+        DM_TRY(
+            dm_model_read(options->model, options->marker_set, &generic, warnings, arena, error));
+    else
+        DM_TRY(dm_marker_set_dress(options->marker_set, recordings->trials, recordings->count,
+                                   &generic, &fit->marker_set, warnings, arena, error));
+    DM_TRY(set_goals(options, fit, &generic, warnings, arena, error));
+    DM_TRY(dm_recordings_observe(recordings, &generic, options->up, fit->observations,
+                                 fit->turned_from, warnings, arena, error));
+    DM_TRY(dm_skeleton_copy(&generic, &fit->skeleton, arena, error));
+    dm_calibration_problem problem = {&generic,           &fit->goals,
+                                      fit->observations,  recordings->count,
+                                      recordings->person, !options->keep_markers,
+                                      options->effort,    options->trusts_lasting_labels};
+    if (!options->repairs)
+        return dm_calibrate(&problem, &fit->skeleton, &fit->calibration, arena, error);
+    return dm_calibrate_and_repair(&problem, fit->observations, recordings->trials, &fit->skeleton,
+                                   &fit->calibration, fit->changes, arena, error);
+}
+
+static dm_status scale_to_animations(dm_recordings *recordings, const dm_fit_options *options,
+                                     dm_fit *fit, dm_retargeting *retargeting, dm_names *warnings,
+                                     dm_arena *arena, dm_error *error) {
+    dm_skeleton generic;
+    fit->marker_set = "animation";
+    if (options->ik_setup)
+        return DM_BAD_ARGUMENT(error, "an animation is retargeted with weights of its own; leave "
+                                      "--setup out, or pass --markers with its joints");
+    DM_TRY(options->model ? dm_osim_read(options->model, &generic, warnings, arena, error)
+                          : dm_builtin_skeleton(&generic, arena, error));
+    DM_TRY(dm_skeleton_copy(&generic, &fit->skeleton, arena, error));
+    DM_TRY(dm_retarget_begin(retargeting, recordings, &generic, options->model, options->up,
+                             &fit->skeleton, fit->observations, fit->turned_from, warnings, arena,
+                             error));
+    DM_ALLOC(fit->calibration.offsets, fit->skeleton.marker_count, arena, error);
+    DM_ALLOC(fit->calibration.is_static, recordings->count, arena, error);
+    return set_goals(options, fit, &fit->skeleton, warnings, arena, error);
+}
+
+static dm_status check_one_kind(const dm_recordings *recordings, dm_error *error) {
+    const dm_trial *trials = recordings->trials;
+    for (int i = 1; i < recordings->count; i++)
+        if (!trials[i].animation != !trials->animation)
+            return DM_BAD_INPUT(error,
+                                "%s and %s: one holds markers and the other a skeleton, which size "
+                                "a model differently; give each kind a run of its own",
+                                trials->path, trials[i].path);
     return DM_OK;
 }
 
@@ -68,8 +117,8 @@ static dm_status settle_person(dm_fit *fit, dm_names *warnings, dm_arena *arena,
     return DM_OK;
 }
 
-static dm_status track_trials(dm_fit *fit, const dm_progress *progress, dm_arena *arena,
-                              dm_error *error) {
+static dm_status track_trials(dm_fit *fit, const dm_retargeting *retargeting,
+                              const dm_progress *progress, dm_arena *arena, dm_error *error) {
     int count = fit->recordings->count, done = 0;
     dm_loop_error failure = {0};
     DM_ALLOC(fit->results, count, arena, error);
@@ -77,8 +126,13 @@ static dm_status track_trials(dm_fit *fit, const dm_progress *progress, dm_arena
     for (int i = 0; i < count; i++) {
         dm_arena own = {0};
         dm_error fault;
-        if (dm_ik_track(&fit->skeleton, &fit->goals, &fit->observations[i], &fit->results[i], &own,
-                        &fault) != DM_OK)
+        const dm_observation *observation = &fit->observations[i];
+        dm_status status = retargeting
+                               ? dm_retarget_track(retargeting, i, &fit->skeleton, &fit->goals,
+                                                   observation, &fit->results[i], &own, &fault)
+                               : dm_ik_track(&fit->skeleton, &fit->goals, observation,
+                                             &fit->results[i], &own, &fault);
+        if (status != DM_OK)
             dm_loop_error_keep(&failure, i, &fault);
 #pragma omp critical(dm_fit_track)
         {
@@ -100,25 +154,18 @@ static void release_exceeded_ranges(dm_fit *fit) {
 
 dm_status dm_fit_subject(dm_recordings *recordings, const dm_fit_options *options, dm_fit *fit,
                          dm_names *warnings, dm_arena *arena, dm_error *error) {
-    dm_skeleton generic;
+    bool retargets = recordings->trials->animation && !options->marker_set;
+    dm_retargeting retargeting;
     *fit = (dm_fit){.recordings = recordings, .model = options->model};
-    DM_TRY(load_generic(options, fit, &generic, warnings, arena, error));
+    DM_TRY(check_one_kind(recordings, error));
     DM_ALLOC(fit->observations, recordings->count, arena, error);
     DM_ALLOC(fit->turned_from, recordings->count, arena, error);
-    DM_TRY(dm_recordings_observe(recordings, &generic, options->up, fit->observations,
-                                 fit->turned_from, warnings, arena, error));
-    DM_TRY(dm_skeleton_copy(&generic, &fit->skeleton, arena, error));
-    dm_calibration_problem problem = {&generic,          &fit->goals,        fit->observations,
-                                      recordings->count, recordings->person, !options->keep_markers,
-                                      options->effort};
     DM_ALLOC(fit->changes, recordings->count, arena, error);
-    DM_TRY(options->repairs
-               ? dm_calibrate_and_repair(&problem, fit->observations, recordings->trials,
-                                         &fit->skeleton, &fit->calibration, fit->changes, arena,
-                                         error)
-               : dm_calibrate(&problem, &fit->skeleton, &fit->calibration, arena, error));
+    DM_TRY(retargets
+               ? scale_to_animations(recordings, options, fit, &retargeting, warnings, arena, error)
+               : scale_to_markers(recordings, options, fit, warnings, arena, error));
     DM_TRY(settle_person(fit, warnings, arena, error));
-    DM_TRY(track_trials(fit, options->progress, arena, error));
+    DM_TRY(track_trials(fit, retargets ? &retargeting : NULL, options->progress, arena, error));
     release_exceeded_ranges(fit);
     double frames = 0;
     for (int i = 0; i < recordings->count; i++) {

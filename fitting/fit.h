@@ -17,6 +17,7 @@ typedef struct {
     double cutoff;     /* Hz, of a zero-lag filter on the motions; zero for none */
     bool keep_markers; /* scale only, and leave each marker where that puts it */
     bool repairs;      /* mend exchanged labels in the recordings, and distrust stray samples */
+    bool trusts_lasting_labels; /* skip the slow search for labels exchanged throughout a trial */
     dm_effort effort;
     const dm_progress *progress;
 } dm_fit_options;
@@ -36,7 +37,8 @@ typedef struct {
     bool height_estimated, mass_estimated;
 } dm_fit;
 
-/* Turns the recordings to Y up, and refers to them from then on. */
+/* Turns the recordings to Y up, and refers to them from then on. Animations are retargeted, unless
+ * a marker set says where their joints are. */
 dm_status dm_fit_subject(dm_recordings *recordings, const dm_fit_options *options, dm_fit *fit,
                          dm_names *warnings, dm_arena *arena, dm_error *error);
 

@@ -6,6 +6,7 @@
 #include "core/base/path.h"
 #include "core/base/resource.h"
 #include "core/skeleton/builtin.h"
+#include "fitting/label_index.h"
 #include "formats/opensim/osim.h"
 #include "formats/text/yaml.h"
 
@@ -13,6 +14,8 @@ extern const dm_resource dm_marker_set_files[];
 
 /* Fewer matches than this are chance: many sets have a C7 and four pelvis markers. */
 enum { FEWEST_MATCHES = 10 };
+
+static const char COMMON_LABELS[] = "common-labels";
 
 static dm_status add_marker(const char *path, const char *name, const json_t *entry, bool left,
                             dm_skeleton *skeleton, dm_arena *arena, dm_error *error) {
@@ -45,8 +48,29 @@ static dm_status add_marker(const char *path, const char *name, const json_t *en
     return dm_skeleton_set_marker(skeleton, marker, arena, error);
 }
 
-static dm_status add_set(const json_t *root, const char *path, dm_skeleton *skeleton,
-                         dm_arena *arena, dm_error *error) {
+static bool has_marker(const dm_skeleton *skeleton, const char *label) {
+    for (int m = 0; m < skeleton->marker_count; m++)
+        if (dm_text_equal_nocase(skeleton->markers[m].name, label))
+            return true;
+    return false;
+}
+
+/* What the trials call a marker; NULL if they lack it, or the skeleton has that label already. */
+static const char *label_of(const dm_label_index *labels, const char *name, const json_t *entry,
+                            bool left, const dm_skeleton *skeleton) {
+    const json_t *others = json_object_get(entry, "also");
+    const char *spelling = name;
+    for (size_t i = 0; spelling; spelling = json_string_value(json_array_get(others, i++))) {
+        const char *label = dm_label_index_find(labels, spelling, left);
+        if (label && !has_marker(skeleton, label))
+            return dm_text_equal_nocase(label, name) ? name : label;
+    }
+    return NULL;
+}
+
+/* With `labels`, it adds only the markers that have one of them, and names each by it. */
+static dm_status add_set(const json_t *root, const char *path, const dm_label_index *labels,
+                         dm_skeleton *skeleton, dm_arena *arena, dm_error *error) {
     json_t *markers = json_object_get(root, "markers"), *entry;
     const char *name;
     if (json_object_size(markers) == 0)
@@ -55,22 +79,33 @@ static dm_status add_set(const json_t *root, const char *path, dm_skeleton *skel
                             "docs/marker-sets.md",
                             path);
     json_object_foreach(markers, name, entry) {
-        const char *twin = dm_json_get_string(entry, "left", NULL);
-        DM_TRY(add_marker(path, name, entry, false, skeleton, arena, error));
-        if (twin)
-            DM_TRY(add_marker(path, twin, entry, true, skeleton, arena, error));
+        const char *sides[] = {name, dm_json_get_string(entry, "left", NULL)};
+        for (int left = 0; left < 2 && sides[left]; left++) {
+            const char *label =
+                labels ? label_of(labels, sides[left], entry, left, skeleton) : sides[left];
+            if (label)
+                DM_TRY(add_marker(path, label, entry, left, skeleton, arena, error));
+        }
     }
     return DM_OK;
 }
 
-dm_status dm_marker_set_read(const char *path, dm_skeleton *skeleton, dm_names *warnings,
-                             dm_arena *arena, dm_error *error) {
-    if (!dm_text_ends_nocase(path, ".yaml") && !dm_text_ends_nocase(path, ".yml"))
-        return dm_osim_read_marker_set(path, skeleton, warnings, arena, error);
+static bool is_yaml(const char *path) {
+    return dm_text_ends_nocase(path, ".yaml") || dm_text_ends_nocase(path, ".yml");
+}
+
+static dm_status add_file(const char *path, const dm_label_index *labels, dm_skeleton *skeleton,
+                          dm_arena *arena, dm_error *error) {
     DM_SCRATCH(scratch);
     json_t *root;
     DM_TRY(dm_yaml_read(path, &root, &scratch, error));
-    return add_set(root, path, skeleton, arena, error);
+    return add_set(root, path, labels, skeleton, arena, error);
+}
+
+dm_status dm_marker_set_read(const char *path, dm_skeleton *skeleton, dm_names *warnings,
+                             dm_arena *arena, dm_error *error) {
+    return is_yaml(path) ? add_file(path, NULL, skeleton, arena, error)
+                         : dm_osim_read_marker_set(path, skeleton, warnings, arena, error);
 }
 
 /* Two of the known sets are the built-in skeleton's own markers. */
@@ -88,86 +123,128 @@ static dm_status list_known(dm_names *names, dm_arena *arena, dm_error *error) {
     return DM_OK;
 }
 
-dm_status dm_marker_set_known(const char *name, dm_skeleton *skeleton, dm_arena *arena,
-                              dm_error *error) {
-    DM_TRY(dm_builtin_skeleton(skeleton, arena, error));
-    for (int i = 0; i < DM_COUNT(OWN_SETS); i++)
-        if (dm_text_equal(name, OWN_SETS[i].name)) {
-            skeleton->marker_count = OWN_SETS[i].count;
-            memmove(skeleton->markers, skeleton->markers + OWN_SETS[i].first,
-                    (size_t)OWN_SETS[i].count * sizeof(dm_marker));
-            return DM_OK;
-        }
-    skeleton->marker_count = 0;
+static dm_status add_shipped(const char *name, const dm_label_index *labels, dm_skeleton *skeleton,
+                             dm_arena *arena, dm_error *error) {
     for (const dm_resource *file = dm_marker_set_files; file->name; file++)
         if (dm_text_equal(name, dm_path_stem(file->name).text)) {
             DM_SCRATCH(scratch);
             json_t *root;
             DM_TRY(dm_yaml_parse(file->begin, (size_t)(file->end - file->begin), file->name, &root,
                                  &scratch, error));
-            return add_set(root, file->name, skeleton, arena, error);
+            return add_set(root, file->name, labels, skeleton, arena, error);
         }
     return DM_BAD_ARGUMENT(error, "no marker set is called \"%s\"; see docs/marker-sets.md", name);
 }
 
-static bool is_measured(const char *name, const dm_trial *trials, int count) {
-    for (int i = 0; i < count; i++)
-        if (dm_trial_find(&trials[i], name) >= 0)
+static bool is_measured(const char *name, const dm_label_index *labels) {
+    for (int i = 0; i < labels->labels.count; i++)
+        if (dm_text_equal_nocase(labels->labels.items[i], name))
             return true;
     return false;
 }
 
-static dm_status recognise(const dm_trial *trials, int count, const char **name, dm_arena *arena,
-                           dm_error *error) {
+static void keep_measured(dm_skeleton *skeleton, const dm_label_index *labels) {
+    int kept = 0;
+    for (int m = 0; m < skeleton->marker_count; m++) {
+        const char *name = skeleton->markers[m].name, *colon = strrchr(name, ':');
+        if (is_measured(colon ? colon + 1 : name, labels))
+            skeleton->markers[kept++] = skeleton->markers[m];
+    }
+    skeleton->marker_count = kept;
+}
+
+static int find_own_set(const char *name) {
+    for (int i = 0; i < DM_COUNT(OWN_SETS); i++)
+        if (dm_text_equal(name, OWN_SETS[i].name))
+            return i;
+    return DM_NONE;
+}
+
+static dm_status wear(const char *name, const dm_label_index *labels, dm_skeleton *skeleton,
+                      dm_arena *arena, dm_error *error) {
+    int own = find_own_set(name);
+    DM_TRY(dm_builtin_skeleton(skeleton, arena, error));
+    skeleton->marker_count = own == DM_NONE ? 0 : OWN_SETS[own].count;
+    if (own == DM_NONE)
+        return add_shipped(name, labels, skeleton, arena, error);
+    memmove(skeleton->markers, skeleton->markers + OWN_SETS[own].first,
+            (size_t)OWN_SETS[own].count * sizeof(dm_marker));
+    if (labels)
+        keep_measured(skeleton, labels);
+    return DM_OK;
+}
+
+dm_status dm_marker_set_known(const char *name, dm_skeleton *skeleton, dm_arena *arena,
+                              dm_error *error) {
+    return wear(name, NULL, skeleton, arena, error);
+}
+
+static dm_status refuse_labels(const char *path, const dm_label_index *labels,
+                               const dm_skeleton *common, const dm_names *known, dm_error *error) {
+    DM_SCRATCH(scratch);
+    dm_names unmatched = {0};
+    for (int i = 0; i < labels->labels.count; i++)
+        if (!has_marker(common, labels->labels.items[i]))
+            DM_TRY(dm_names_add(&unmatched, &scratch, error, "%s", labels->labels.items[i]));
+    return DM_BAD_INPUT(
+        error,
+        "%s: its labels belong to no known marker set (%s). Unmatched: %s. For curate, map them "
+        "in a densemark.yaml in the dataset's folder, as in \"aliases: {MyKnee: RKNE}\"; or pass "
+        "--markers with a file that describes them, or --model (docs/marker-sets.md)",
+        path, dm_names_list(known).text, unmatched.count ? dm_names_list(&unmatched).text : "none");
+}
+
+/* The common labels complete a laboratory's set, and only stand in for one that they far outdo. */
+static dm_status recognise(const char *path, const dm_label_index *labels, const char **name,
+                           dm_arena *arena, dm_error *error) {
     DM_SCRATCH(scratch);
     dm_names known = {0};
-    int best = DM_NONE, most = FEWEST_MATCHES - 1;
+    dm_skeleton dressed;
+    const char *best = NULL;
+    int most = FEWEST_MATCHES - 1;
     DM_TRY(list_known(&known, &scratch, error));
     for (int i = 0; i < known.count; i++) {
-        dm_skeleton dressed;
-        int matches = 0;
-        DM_TRY(dm_marker_set_known(known.items[i], &dressed, &scratch, error));
-        for (int m = 0; m < dressed.marker_count; m++)
-            matches += is_measured(dressed.markers[m].name, trials, count);
-        if (matches > most) {
-            most = matches;
-            best = i;
-        }
+        if (dm_text_equal(known.items[i], COMMON_LABELS))
+            continue;
+        DM_TRY(wear(known.items[i], labels, &dressed, &scratch, error));
+        best = dressed.marker_count > most ? known.items[i] : best;
+        most = dm_max(most, dressed.marker_count);
     }
-    if (best == DM_NONE)
-        return DM_BAD_INPUT(error,
-                            "%s: its labels (%s) belong to no known marker set (%s); pass --model "
-                            "with a model that has them, or describe them in a "
-                            "file for --markers, as in docs/marker-sets.md",
-                            trials->path,
-                            trials->names.count ? dm_names_list(&trials->names).text : "none",
-                            dm_names_list(&known).text);
-    return dm_format(name, arena, error, "%s", known.items[best]);
+    DM_TRY(wear(COMMON_LABELS, labels, &dressed, &scratch, error));
+    if (dressed.marker_count > (best && find_own_set(best) == DM_NONE ? 2 * most : most))
+        best = COMMON_LABELS;
+    return best ? dm_format(name, arena, error, "%s", best)
+                : refuse_labels(path, labels, &dressed, &known, error);
 }
 
 dm_status dm_marker_set_dress(const char *path, const dm_trial *trials, int count,
                               dm_skeleton *skeleton, const char **name, dm_names *warnings,
                               dm_arena *arena, dm_error *error) {
+    DM_SCRATCH(scratch);
+    dm_label_index labels;
     dm_skeleton own;
+    DM_TRY(dm_label_index_create(&labels, trials, count, &scratch, error));
     DM_TRY(dm_builtin_skeleton(&own, arena, error));
     if (path) {
         *name = dm_path_name(path);
         DM_TRY(dm_builtin_skeleton(skeleton, arena, error));
         skeleton->marker_count = 0;
         DM_TRY(dm_marker_set_read(path, skeleton, warnings, arena, error));
+        keep_measured(skeleton, &labels);
+        if (is_yaml(path)) { /* all its entries are checked by now */
+            skeleton->marker_count = 0;
+            DM_TRY(add_file(path, &labels, skeleton, arena, error));
+        }
     } else {
-        DM_TRY(recognise(trials, count, name, arena, error));
-        DM_TRY(dm_marker_set_known(*name, skeleton, arena, error));
+        DM_TRY(recognise(trials->path, &labels, name, arena, error));
+        DM_TRY(wear(*name, &labels, skeleton, arena, error));
+        if (find_own_set(*name) == DM_NONE && !dm_text_equal(*name, COMMON_LABELS))
+            DM_TRY(add_shipped(COMMON_LABELS, &labels, skeleton, arena, error));
     }
-    int kept = 0;
-    for (int m = 0; m < skeleton->marker_count; m++)
-        if (is_measured(skeleton->markers[m].name, trials, count))
-            skeleton->markers[kept++] = skeleton->markers[m];
-    skeleton->marker_count = kept;
     /* One of ours that the trials show but the set lacks would be tracked by a later `ik`. */
     for (int m = 0; m < own.marker_count; m++) {
         own.markers[m].weight = 0;
-        if (!is_measured(own.markers[m].name, trials, count))
+        if (!is_measured(own.markers[m].name, &labels))
             DM_TRY(dm_skeleton_set_marker(skeleton, own.markers[m], arena, error));
     }
     return DM_OK;

@@ -23,18 +23,20 @@ static dm_status find_in_folder(const char *folder, const char *results, dm_name
     bool results_inside =
         *real_results.text && !dm_path_within(real_folder.text, real_results.text);
     DM_TRY(dm_folder_list(folder, DM_ANY_DEPTH, &all, &scratch, error));
-    for (int i = 0; i < all.count; i++) {
-        if (!dm_is_marker_file(all.items[i]))
-            continue;
-        DM_TRY(dm_real_path(all.items[i], &real_file, error));
-        if (results_inside && dm_path_within(real_file.text, real_results.text))
-            continue;
-        DM_TRY(add_once(files, all.items[i], arena, error));
-        found++;
-    }
+    for (int animations = 0; animations < 2 && found == 0; animations++)
+        for (int i = 0; i < all.count; i++) {
+            if (!(animations ? dm_is_animation_file : dm_is_marker_file)(all.items[i]))
+                continue;
+            DM_TRY(dm_real_path(all.items[i], &real_file, error));
+            if (results_inside && dm_path_within(real_file.text, real_results.text))
+                continue;
+            DM_TRY(add_once(files, all.items[i], arena, error));
+            found++;
+        }
     if (found == 0)
-        return DM_BAD_INPUT(error, "%s: this folder holds no .trc or .c3d file; check the path",
-                            folder);
+        return DM_BAD_INPUT(
+            error, "%s: this folder holds no .trc, .c3d, .bvh or .amc file; check the path",
+            folder);
     return DM_OK;
 }
 
@@ -83,7 +85,10 @@ dm_status dm_recording_read(const char *path, const dm_read_options *options, dm
     if (trial->frame_count == 0 || trial->names.count == 0)
         return DM_BAD_INPUT(error, "%s: the file holds no %s; leave it out", path,
                             trial->frame_count ? "points" : "frames");
-    DM_TRY(dm_trial_hide_zeros(trial, arena, error));
+    if (trial->animation)
+        dm_animation_drop_added_frames(trial);
+    else
+        DM_TRY(dm_trial_hide_zeros(trial, arena, error));
     return dm_names_append(warnings, &trial->warnings, arena, error);
 }
 

@@ -24,10 +24,11 @@ static bool is_on_arm(const dm_skeleton *skeleton, int marker) {
 dm_status dm_pair_from_clip(const dm_subject *subject, const dm_clip *clip, const dm_recipe *recipe,
                             dm_pair *pair, dm_arena *arena, dm_error *error) {
     DM_SCRATCH(scratch);
+    const dm_figure *figure = &subject->figures[clip->figure];
     dm_trial trial;
     dm_signal even;
-    DM_TRY(dm_motion_markers(&clip->motion, &subject->skeleton, clip->source, &trial, &scratch,
-                             error));
+    DM_TRY(
+        dm_motion_markers(&clip->motion, &figure->skeleton, clip->source, &trial, &scratch, error));
     dm_signal recorded = dm_trial_signal(&trial);
     DM_TRY(dm_signal_clock(trial.times, trial.frame_count, trial.rate, &recorded.times, &scratch,
                            error));
@@ -37,9 +38,9 @@ dm_status dm_pair_from_clip(const dm_subject *subject, const dm_clip *clip, cons
     bool beyond = even.times[even.frame_count - 1] >
                   recorded.times[trial.frame_count - 1] + 0.01 / recipe->rate;
     DM_TRY(dm_pair_create(pair, even.frame_count - beyond, arena, error));
-    pair->person = subject->person;
+    pair->person = figure->person;
     for (int value = 0; value < even.channel_count; value++) {
-        bool recorded_value = clip->has_arms || !is_on_arm(&subject->skeleton, value / 3);
+        bool recorded_value = clip->has_arms || !is_on_arm(&figure->skeleton, value / 3);
         bool is_keypoint = value < DM_KEYPOINT_VALUES;
         float *out =
             is_keypoint ? pair->keypoints + value : pair->markers + value - DM_KEYPOINT_VALUES;

@@ -4,6 +4,7 @@
 
 #include "core/base/number.h"
 #include "core/base/os.h"
+#include "datasets/balance.h"
 #include "synth/shards.h"
 
 /* One window to be stored. */
@@ -17,6 +18,7 @@ typedef struct {
     const dm_synth_options *options;
     dm_shard_set set;
     dm_split split;
+    dm_balance balance;
     int frames, copies, short_clips;
     dm_pair storage, *sources; /* the clean windows that the shard's jobs start from */
     job *jobs;
@@ -123,26 +125,46 @@ static dm_status add_window(shard_writer *writer, const dm_pair *window, int sub
     return DM_OK;
 }
 
+/* Each window earns its weight, and is stored once for each whole one that has been earned. */
+static dm_status add_clip(shard_writer *writer, const dm_subject *subject, int index, int c,
+                          double dataset_weight, dm_error *error) {
+    DM_SCRATCH(scratch);
+    const dm_recipe *recipe = &writer->set.recipe;
+    dm_random random =
+        dm_random_child(dm_random_named(dm_random_seed(recipe->seed), subject->id), (uint64_t)c);
+    int hop = dm_max((int)lround(writer->frames * (1 - recipe->overlap)), 1), *cells = NULL,
+        count = 0;
+    dm_pair clip;
+    DM_TRY(dm_pair_from_clip(subject, &subject->clips[c], recipe, &clip, &scratch, error));
+    if (writer->options->balanced && writer->split == DM_TRAIN)
+        DM_TRY(dm_pose_cells(subject, &subject->clips[c], &cells, &count, &scratch, error));
+    writer->short_clips += clip.frame_count < writer->frames;
+    double earned = dm_random_uniform(&(dm_random){random.state}, 0, 1);
+    for (int first = 0; first + writer->frames <= clip.frame_count; first += hop) {
+        dm_pair window = dm_pair_slice(&clip, first, writer->frames);
+        dm_random own = dm_random_child(random, (uint64_t)first);
+        earned += !cells
+                      ? 1
+                      : dataset_weight * dm_balance_weigh(&writer->balance, cells, count,
+                                                          first / recipe->rate,
+                                                          (first + writer->frames) / recipe->rate);
+        for (; earned >= 1; earned--, own = dm_random_named(own, "again"))
+            DM_TRY(add_window(writer, &window, index, own, error));
+    }
+    return DM_OK;
+}
+
 static dm_status add_subject(shard_writer *writer, const dm_corpus *corpus, int index,
                              dm_error *error) {
     DM_SCRATCH(scratch);
-    const dm_recipe *recipe = &writer->set.recipe;
+    const dm_corpus_entry *entry = &corpus->entries[index];
+    const json_t *dataset =
+        json_object_get(json_object_get(corpus->index, "datasets"), entry->dataset);
     dm_subject subject;
-    DM_TRY(dm_subject_read(corpus->folder, corpus->entries[index].id, &subject, &scratch, error));
-    dm_random random = dm_random_named(dm_random_seed(recipe->seed), subject.id);
-    int hop = dm_max((int)lround(writer->frames * (1 - recipe->overlap)), 1);
-    for (int c = 0; c < subject.clip_count; c++) {
-        DM_SCRATCH(clip_scratch);
-        dm_pair clip;
-        DM_TRY(dm_pair_from_clip(&subject, &subject.clips[c], recipe, &clip, &clip_scratch, error));
-        writer->short_clips += clip.frame_count < writer->frames;
-        for (int first = 0; first + writer->frames <= clip.frame_count; first += hop) {
-            dm_pair window = dm_pair_slice(&clip, first, writer->frames);
-            DM_TRY(add_window(
-                writer, &window, index,
-                dm_random_child(dm_random_child(random, (uint64_t)c), (uint64_t)first), error));
-        }
-    }
+    DM_TRY(dm_subject_read(corpus->folder, entry->id, &subject, &scratch, error));
+    for (int c = 0; c < subject.clip_count; c++)
+        DM_TRY(
+            add_clip(writer, &subject, index, c, dm_json_get_number(dataset, "weight", 1), error));
     return DM_OK;
 }
 
@@ -217,10 +239,13 @@ dm_status dm_synthesize(const char *corpus, const char *folder, const dm_synth_o
                            .frames = dm_recipe_frames(recipe),
                            .copies = recipe->clean ? 1 : dm_recipe_copies(recipe),
                            .arena = &scratch};
+    if (options->balanced)
+        DM_TRY(dm_balance_read(corpus, &writer.balance, error));
     DM_TRY(write_shards(&writer, &contents, error));
     DM_TRY(dm_shard_set_index(&writer.set, index, arena, error));
     DM_TRY(dm_json_set(*index, "datasets",
                        json_deep_copy(json_object_get(contents.index, "datasets")), error));
+    DM_TRY(dm_json_set(*index, "balanced", json_boolean(options->balanced), error));
     DM_TRY(dm_json_set(*index, "clips_shorter_than_a_window", json_integer(writer.short_clips),
                        error));
     DM_TRY(dm_json_write(dm_path_join(staging.path, DM_SHARD_INDEX).text, *index, error));

@@ -10,6 +10,7 @@ enum { DM_DEFAULT_SHARD_WINDOWS = 2048 };
 typedef struct {
     dm_recipe recipe;
     int shard_windows; /* the most in one file */
+    bool balanced;     /* store each training window as often as the corpus's weights say */
     const dm_progress *progress;
 } dm_synth_options;
 

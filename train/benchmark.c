@@ -86,7 +86,8 @@ static dm_status time_corpus(const char *folder, const char *shards, json_t *sum
                   SUBJECTS * DM_MOVEMENT_COUNT * SECONDS / (dm_seconds() - start), error));
     start = dm_seconds();
     DM_TRY(dm_synthesize(corpus.text, shards,
-                         &(dm_synth_options){dm_recipe_default(), DM_DEFAULT_SHARD_WINDOWS, NULL},
+                         &(dm_synth_options){.recipe = dm_recipe_default(),
+                                             .shard_windows = DM_DEFAULT_SHARD_WINDOWS},
                          &index, &scratch, error));
     for (int split = 0; split < DM_SPLIT_COUNT; split++)
         windows += dm_json_get_number(json_object_get(index, "windows"),

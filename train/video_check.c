@@ -47,7 +47,7 @@ static bool is_scored(const dm_coordinate *coordinate) {
 dm_status dm_video_check_score(const dm_video_check *check, const char *motion, double *degrees,
                                dm_error *error) {
     DM_SCRATCH(scratch);
-    const dm_skeleton *skeleton = &check->subject.skeleton;
+    const dm_skeleton *skeleton = &check->subject.figures[check->clip->figure].skeleton;
     const dm_motion *clip = &check->clip->motion;
     dm_table table;
     dm_motion found, truth;

@@ -78,6 +78,16 @@ static inline double dm_norm(dm_vec3 a) {
     return sqrt(dm_dot(a, a));
 }
 
+/* Hidden if `a` is zero. */
+static inline dm_vec3 dm_unit(dm_vec3 a) {
+    return dm_times(1 / dm_norm(a), a);
+}
+
+/* The direction of the part of `a` that is square to a unit axis. */
+static inline dm_vec3 dm_unit_across(dm_vec3 a, dm_vec3 axis) {
+    return dm_unit(dm_add_times(a, -dm_dot(a, axis), axis));
+}
+
 static inline double dm_distance(dm_vec3 a, dm_vec3 b) {
     return dm_norm(dm_sub(a, b));
 }

@@ -38,6 +38,11 @@ bool dm_same_file(const char *a, const char *b) {
            first.st_ino == second.st_ino;
 }
 
+double dm_file_size(const char *path) {
+    struct stat info;
+    return stat(path, &info) == 0 ? (double)info.st_size : 0;
+}
+
 dm_status dm_file_check(const char *path, dm_error *error) {
     if (access(path, R_OK) != 0)
         return fail(path, "open it", error);
@@ -215,6 +220,30 @@ void dm_remove(const char *path) {
     nftw(path, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS);
 }
 
+void dm_remove_if_empty(const char *folder) {
+    rmdir(folder);
+}
+
+static void close_file(void *file) {
+    close(*(int *)file);
+}
+
+dm_status dm_folder_claim(const char *folder, dm_arena *arena, dm_error *error) {
+    int *lock;
+    DM_TRY(make_folders(folder, error));
+    DM_ALLOC(lock, 1, arena, error);
+    *lock = open(dm_path_join(folder, "lock").text, O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
+    if (*lock < 0)
+        return fail(folder, "write there", error);
+    DM_TRY(dm_arena_defer(arena, close_file, lock, error));
+    /* Other failures mean a file system without locks, as on some clusters. */
+    if (fcntl(*lock, F_SETLK, &(struct flock){.l_type = F_WRLCK, .l_whence = SEEK_SET}) != 0 &&
+        (errno == EACCES || errno == EAGAIN))
+        return DM_FAIL(error, DM_ERROR_SYSTEM,
+                       "%s: another run is at work here; wait for it to end", folder);
+    return DM_OK;
+}
+
 static void remove_deferred(void *path) {
     dm_remove(path);
 }
@@ -243,7 +272,7 @@ dm_status dm_staging_begin(dm_staging *staging, const char *target, dm_arena *ar
                                error);
 }
 
-static dm_status move(const char *from, const char *to, dm_error *error) {
+dm_status dm_file_move(const char *from, const char *to, dm_error *error) {
     DM_TRY(make_folders(dm_path_parent(to).text, error));
     return rename(from, to) == 0 ? DM_OK : fail(to, "write it", error);
 }
@@ -251,7 +280,7 @@ static dm_status move(const char *from, const char *to, dm_error *error) {
 dm_status dm_staging_commit(const dm_staging *staging, const char *index, const dm_names *inputs,
                             dm_error *error) {
     if (!dm_is_folder(staging->target))
-        return move(staging->path, staging->target, error);
+        return dm_file_move(staging->path, staging->target, error);
     DM_SCRATCH(scratch);
     dm_names files = {0};
     DM_TRY(dm_folder_list(staging->path, DM_ANY_DEPTH, &files, &scratch, error));
@@ -263,10 +292,10 @@ dm_status dm_staging_commit(const dm_staging *staging, const char *index, const 
     for (int i = 0; i < files.count; i++) {
         const char *name = files.items[i] + strlen(staging->path) + 1;
         if (!dm_text_equal(name, index))
-            DM_TRY(move(files.items[i], dm_path_join(staging->target, name).text, error));
+            DM_TRY(dm_file_move(files.items[i], dm_path_join(staging->target, name).text, error));
     }
-    return move(dm_path_join(staging->path, index).text, dm_path_join(staging->target, index).text,
-                error);
+    return dm_file_move(dm_path_join(staging->path, index).text,
+                        dm_path_join(staging->target, index).text, error);
 }
 
 bool dm_errors_go_to_terminal(void) {

@@ -7,6 +7,7 @@
 bool dm_is_file(const char *path);
 bool dm_is_folder(const char *path);
 bool dm_same_file(const char *a, const char *b);
+double dm_file_size(const char *path); /* in bytes; zero if there is no such file */
 
 /* Fails, with the system's reason, unless `path` is a file that can be read. */
 dm_status dm_file_check(const char *path, dm_error *error);
@@ -35,6 +36,14 @@ dm_status dm_folder_list(const char *folder, int depth, dm_names *paths, dm_aren
 
 /* Removes a file, or a folder with all in it. Links are not followed. */
 void dm_remove(const char *path);
+void dm_remove_if_empty(const char *folder);
+
+/* Makes the folders on the way, and replaces `to` in one step. */
+dm_status dm_file_move(const char *from, const char *to, dm_error *error);
+
+/* Makes a folder, and keeps other processes from claiming it until the arena is freed or this one
+ * ends. */
+dm_status dm_folder_claim(const char *folder, dm_arena *arena, dm_error *error);
 
 /* A new folder in the system's place for temporary files, removed with the arena. */
 dm_status dm_temporary_folder(const char **path, dm_arena *arena, dm_error *error);

@@ -1,6 +1,8 @@
 /* SplitMix64 (Steele, Lea and Flood 2014). */
 #include "core/base/random.h"
 
+#include <string.h>
+
 uint64_t dm_random_bits(dm_random *random) {
     uint64_t bits = random->state += 0x9E3779B97F4A7C15U;
     bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9U;
@@ -21,6 +23,15 @@ dm_random dm_random_named(dm_random parent, const char *key) {
     for (; *key; key++)
         parent = dm_random_child(parent, (unsigned char)*key);
     return parent;
+}
+
+dm_random dm_random_of_bytes(dm_random parent, const void *bytes, size_t size) {
+    for (size_t at = 0; at < size; at += sizeof(uint64_t)) {
+        uint64_t word = 0;
+        memcpy(&word, (const char *)bytes + at, size - at < sizeof word ? size - at : sizeof word);
+        parent.state = dm_random_bits(&parent) ^ word;
+    }
+    return dm_random_child(parent, size);
 }
 
 double dm_random_uniform(dm_random *random, double low, double high) {

@@ -16,6 +16,7 @@ dm_random dm_random_seed(uint64_t seed);
 /* The independent stream of `parent` that `key` names. */
 dm_random dm_random_child(dm_random parent, uint64_t key);
 dm_random dm_random_named(dm_random parent, const char *key);
+dm_random dm_random_of_bytes(dm_random parent, const void *bytes, size_t size);
 
 uint64_t dm_random_bits(dm_random *random);
 double dm_random_uniform(dm_random *random, double low, double high);

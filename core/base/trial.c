@@ -47,6 +47,21 @@ int dm_trial_find(const dm_trial *trial, const char *name) {
     return best;
 }
 
+const char *dm_label_alias(const dm_names *aliases, const char *label) {
+    for (int i = 0; i + 1 < aliases->count; i += 2)
+        if (dm_text_equal_nocase(aliases->items[i], label) ||
+            dm_text_equal_nocase(aliases->items[i], without_prefix(label)))
+            return aliases->items[i + 1];
+    return label;
+}
+
+void dm_trial_set_rate(dm_trial *trial, double rate) {
+    double start = trial->frame_count > 0 && trial->rate > 0 ? trial->times[0] * trial->rate : 0;
+    for (int frame = 0; frame < trial->frame_count; frame++)
+        trial->times[frame] = (start + frame) / rate;
+    trial->rate = rate;
+}
+
 void dm_trial_rotate(dm_trial *trial, const dm_mat3 *rotation) {
     for (size_t i = 0; i < (size_t)trial->frame_count * trial->names.count; i++)
         trial->positions[i] = dm_rotate(rotation, trial->positions[i]);

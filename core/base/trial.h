@@ -16,16 +16,17 @@ typedef struct {
 } dm_person;
 
 typedef struct {
-    const char *path;   /* for messages */
-    dm_names names;     /* one for each marker */
-    int frame_count;    /* may be zero */
-    int first_frame;    /* the file's number for the first frame */
-    double rate;        /* Hz */
-    double *times;      /* [frame_count], seconds, increasing */
-    dm_vec3 *positions; /* [frame_count][names.count], metres; NaN where hidden */
-    double file_unit;   /* metres in the file's unit of length */
-    dm_person person;   /* what the file says of its subject */
-    dm_names warnings;  /* what was odd about the file, each with its path */
+    const char *path;               /* for messages */
+    dm_names names;                 /* one for each marker */
+    int frame_count;                /* may be zero */
+    int first_frame;                /* the file's number for the first frame */
+    double rate;                    /* Hz */
+    double *times;                  /* [frame_count], seconds, increasing */
+    dm_vec3 *positions;             /* [frame_count][names.count], metres; NaN where hidden */
+    double file_unit;               /* metres in the file's unit of length */
+    dm_person person;               /* what the file says of its subject */
+    dm_names warnings;              /* what was odd about the file, each with its path */
+    struct dm_animation *animation; /* whose joints the markers are; or NULL */
 } dm_trial;
 
 /* A trial in metres with copies of `names`, even times from zero, and every sample hidden. */
@@ -43,8 +44,14 @@ dm_signal dm_trial_signal(const dm_trial *trial);
  * ("Anna:RASI") are ignored. Of several matches, it is the first with the most samples. */
 int dm_trial_find(const dm_trial *trial, const char *name);
 
+/* What a label is read as. `aliases` are pairs of a label and its new name, and match as above. */
+const char *dm_label_alias(const dm_names *aliases, const char *label);
+
 /* The number of frames in which a marker is seen. */
 int dm_trial_seen(const dm_trial *trial, int marker);
+
+/* Gives the frames even times at another rate, from the same first frame. */
+void dm_trial_set_rate(dm_trial *trial, double rate);
 
 void dm_trial_rotate(dm_trial *trial, const dm_mat3 *rotation);
 

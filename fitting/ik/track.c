@@ -112,44 +112,6 @@ static void unwrap_and_bridge(tracker *t) {
         dm_skeleton_apply_couplings(t->search.solver.skeleton, dm_motion_pose(motion, frame));
 }
 
-static void measure_errors(tracker *t, int *samples) {
-    dm_ik_solver *solver = &t->search.solver;
-    const dm_skeleton *skeleton = solver->skeleton;
-    dm_ik_result *result = t->result;
-    for (int frame = 0; frame < result->motion.frame_count; frame++) {
-        result->frame_errors[frame] = NAN;
-        if (!is_solvable(t, frame))
-            continue;
-        dm_ik_frame markers = load_frame(t, frame);
-        dm_observation_gather_all(t->observation, frame, t->targets); /* outliers count */
-        dm_ik_evaluate(solver, markers, dm_motion_pose(&result->motion, frame));
-        double sum = 0, weighted = 0, seen = 0;
-        for (int m = 0; m < skeleton->marker_count; m++) {
-            if (markers.weights[m] == 0 || !dm_is_seen(markers.targets[m]))
-                continue;
-            double miss =
-                dm_distance(dm_kinematics_marker(&solver->kinematics, &skeleton->markers[m]),
-                            markers.targets[m]);
-            sum += miss * miss;
-            weighted += markers.weights[m] * miss * miss;
-            result->marker_errors[m] += miss * miss;
-            result->largest_error = fmax(result->largest_error, miss);
-            samples[m]++;
-            seen++;
-        }
-        if (seen == 0) /* it was solved on fills alone */
-            continue;
-        result->frame_errors[frame] = sqrt(sum / seen);
-        result->mean_error += result->frame_errors[frame];
-        result->weighted_error += sqrt(weighted / solver->total_weight);
-        result->measured_count++;
-    }
-    result->mean_error /= result->measured_count;
-    result->weighted_error /= result->measured_count;
-    for (int m = 0; m < skeleton->marker_count; m++)
-        result->marker_errors[m] = samples[m] ? sqrt(result->marker_errors[m] / samples[m]) : NAN;
-}
-
 /* One that no marker moves may well start on its limit, and is not counted. */
 static void count_frames_on_limits(tracker *t) {
     const dm_ik_solver *solver = &t->search.solver;
@@ -181,15 +143,14 @@ static void count_markers(tracker *t) {
     }
 }
 
-dm_status dm_ik_track(const dm_skeleton *skeleton, const dm_ik_goals *goals,
-                      const dm_observation *observation, dm_ik_result *result, dm_arena *arena,
-                      dm_error *error) {
+dm_status dm_ik_find_motion(const dm_skeleton *skeleton, const dm_ik_goals *goals,
+                            const dm_observation *observation, dm_ik_result *result,
+                            dm_arena *arena, dm_error *error) {
     DM_SCRATCH(scratch);
     const dm_trial *trial = observation->trial;
     tracker t = {.observation = observation,
                  .result = result,
                  .pose_size = (size_t)skeleton->coordinate_count * sizeof(double)};
-    int *samples;
     *result = (dm_ik_result){0};
     if (goals->cutoff >= trial->rate / 2)
         return DM_BAD_INPUT(error,
@@ -198,11 +159,8 @@ dm_status dm_ik_track(const dm_skeleton *skeleton, const dm_ik_goals *goals,
     DM_TRY(
         dm_motion_create(&result->motion, skeleton, trial->frame_count, trial->rate, arena, error));
     memcpy(result->motion.times, trial->times, (size_t)trial->frame_count * sizeof(double));
-    DM_ALLOC(result->frame_errors, trial->frame_count, arena, error);
     DM_ALLOC(result->frame_markers, trial->frame_count, arena, error);
-    DM_ALLOC(result->marker_errors, skeleton->marker_count, arena, error);
     DM_ALLOC(result->frames_on_limit, skeleton->coordinate_count, arena, error);
-    DM_ALLOC(samples, skeleton->marker_count, &scratch, error);
     DM_ALLOC(t.targets, skeleton->marker_count, &scratch, error);
     DM_ALLOC(t.costs, trial->frame_count, &scratch, error);
     DM_ALLOC(t.pose, skeleton->coordinate_count, &scratch, error);
@@ -220,9 +178,12 @@ dm_status dm_ik_track(const dm_skeleton *skeleton, const dm_ik_goals *goals,
         result->mended_count = dm_mend_jolts(skeleton, &result->motion);
     if (goals->cutoff > 0)
         DM_TRY(dm_ik_smooth(&t.search.solver, goals->cutoff, &result->motion, error));
-    measure_errors(&t, samples);
-    if (!isfinite(result->mean_error))
-        return DM_BAD_INPUT(error, "%s: some positions are too large to fit; mend or remove them",
-                            trial->path);
     return DM_OK;
+}
+
+dm_status dm_ik_track(const dm_skeleton *skeleton, const dm_ik_goals *goals,
+                      const dm_observation *observation, dm_ik_result *result, dm_arena *arena,
+                      dm_error *error) {
+    DM_TRY(dm_ik_find_motion(skeleton, goals, observation, result, arena, error));
+    return dm_ik_measure(skeleton, goals, observation, result, arena, error);
 }

@@ -25,4 +25,12 @@ dm_status dm_ik_track(const dm_skeleton *skeleton, const dm_ik_goals *goals,
                       const dm_observation *observation, dm_ik_result *result, dm_arena *arena,
                       dm_error *error);
 
+/* Its two steps. The second sets the errors, and may use other markers on the same bodies. */
+dm_status dm_ik_find_motion(const dm_skeleton *skeleton, const dm_ik_goals *goals,
+                            const dm_observation *observation, dm_ik_result *result,
+                            dm_arena *arena, dm_error *error);
+dm_status dm_ik_measure(const dm_skeleton *skeleton, const dm_ik_goals *goals,
+                        const dm_observation *observation, dm_ik_result *result, dm_arena *arena,
+                        dm_error *error);
+
 #endif

@@ -10,7 +10,8 @@ typedef dm_status (*trial_check)(const dm_label_check *, dm_observation *, dm_ar
 static dm_status check_whole(const dm_label_check *check, dm_observation *observation,
                              dm_arena *arena, dm_error *error) {
     DM_TRY(dm_amendments_create(&observation->amendments, check->trial, arena, error));
-    return dm_mend_lasting_swaps(check, arena, error);
+    return check->problem->trusts_lasting_labels ? DM_OK
+                                                 : dm_mend_lasting_swaps(check, arena, error);
 }
 
 static dm_status check_frames(const dm_label_check *check, dm_observation *observation,

@@ -18,6 +18,7 @@ typedef struct {
     dm_person person;
     bool moves_markers; /* false keeps each marker where scaling puts it */
     dm_effort effort;
+    bool trusts_lasting_labels; /* for dm_calibrate_and_repair */
 } dm_calibration_problem;
 
 typedef struct {

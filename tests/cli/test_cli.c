@@ -12,8 +12,8 @@ static void expect_refusal(const char *words, int status, const char *part) {
 }
 
 TEST(every_command_has_help_with_an_example) {
-    dm_names commands =
-        names_of("demo info convert fill fit ik curate synth train eval enhance kinematics bench");
+    dm_names commands = names_of(
+        "demo info convert fill fit ik curate synth train eval enhance kinematics export bench");
     for (int i = 0; i < commands.count; i++) {
         outcome help = run("%s --help", commands.items[i]);
         assert_int_equal(help.status, 0);
@@ -86,7 +86,8 @@ TEST(kinematics_takes_a_pose2sim_folder_and_finds_the_angles) {
     write_text("take/pose-3d/a.trc", "unfiltered, and so not read");
     write_text("take/pose-3d/a_filt_butterworth_LSTM.trc", "enhanced, and so not read");
     expect_refusal("kinematics take -o out", 1, "pass --height and --mass");
-    run_json("kinematics take -o out --height %.3f --mass 70", check.subject.person.height);
+    run_json("kinematics take -o out --height %.3f --mass 70",
+             check.subject.figures->person.height);
     OK(dm_video_check_score(&check, scratch_path("out/ik/a_filt_butterworth.mot"), &degrees,
                             error));
     BELOW(degrees, 6);

@@ -1,5 +1,5 @@
 #include "datasets/curate.h"
-#include "datasets/splits.h"
+#include "datasets/curation/splits.h"
 #include "datasets/synthetic.h"
 #include "fitting/fit_output.h"
 #include "fitting/marker_set.h"
@@ -18,12 +18,14 @@ TEST(splits_are_80_10_10_and_never_move) {
     dm_corpus corpus = {.entries = allocate(60, sizeof(dm_corpus_entry))};
     dm_split before[60] = {0};
     for (int i = 0; i < 60; i++)
-        corpus.entries[i] = (dm_corpus_entry){
-            .id = text("s%d", i), .dataset = i < 20 ? "a" : "b", .split = DM_NO_SPLIT};
+        corpus.entries[i] = (dm_corpus_entry){.id = text("s%d", i),
+                                              .person = text("p%d", i),
+                                              .dataset = i < 20 ? "a" : "b",
+                                              .split = DM_NO_SPLIT};
     for (int count = 30; count <= 60; count += 30) {
         int sizes[DM_SPLIT_COUNT] = {0};
         corpus.count = count;
-        OK(dm_assign_splits(&corpus, 1, error));
+        OK(dm_assign_splits(&corpus, 1, &(dm_names){0}, arena, error));
         for (int i = 0; i < count; i++) {
             assert_true(i >= count - 30 || corpus.entries[i].split == before[i]);
             before[i] = corpus.entries[i].split;
@@ -45,7 +47,7 @@ TEST(faulty_files_and_stretches_are_left_out_and_named) {
     json_t *rejections = json_object_get(curate("lab", &corpus), "rejections");
     assert_int_equal(json_array_size(rejections), 2);
     CONTAINS(json_string_value(json_array_get(rejections, 0)),
-             "walk.c3d: of 101 frames, 10 lack markers");
+             "walk.c3d: from 0.40 to 0.49 s, a part of the body lacks markers");
     CONTAINS(json_string_value(json_array_get(rejections, 1)), "broken.c3d");
     assert_int_equal(corpus.count, 3);
     assert_int_equal(corpus.entries[0].split + corpus.entries[1].split + corpus.entries[2].split,
@@ -79,7 +81,7 @@ TEST(a_model_with_its_motion_joins_a_corpus_unchanged) {
     assert_int_equal(corpus.count, 2);
     OK(dm_subject_read(corpus.folder, "pairs/p1", &subject, arena, error));
     assert_int_equal(subject.clip_count, 1);
-    NEAR(subject.person.height, person.height, 0.02);
+    NEAR(subject.figures->person.height, person.height, 0.02);
     for (int i = 0; i < motion.frame_count * motion.coordinate_count; i++)
         NEAR(subject.clips->motion.poses[i], motion.poses[i], 1.5 * DM_DEGREE);
 }

@@ -66,8 +66,8 @@ TEST(each_processor_and_storage_gives_the_same_point) {
 TEST(one_subject_is_picked_by_its_prefix) {
     dm_trial trial = made_up(4, 3), picked;
     OK(dm_marker_file_write(scratch_path("a.c3d"), &trial, 0, error));
-    OK(dm_marker_file_read(scratch_path("a.c3d"), &(dm_read_options){0, "Two"}, &picked, NULL,
-                           arena, error));
+    OK(dm_marker_file_read(scratch_path("a.c3d"), &(dm_read_options){.subject = "Two"}, &picked,
+                           NULL, arena, error));
     assert_string_equal(dm_names_list(&picked.names).text, "M1, M3");
     BELOW(dm_distance(dm_trial_frame(&picked, 2)[1], dm_trial_frame(&trial, 2)[3]), 5e-7);
     FAILS(dm_trial_keep_subject(&trial, "Three", error), "one of One, Two");

@@ -8,7 +8,8 @@ static dm_shard_set synthesize(const char *name, dm_recipe recipe, int shard_win
     json_t *index;
     dm_shard_set set;
     OK(dm_synthesize(scratch_path("corpus"), scratch_path(name),
-                     &(dm_synth_options){recipe, shard_windows, NULL}, &index, arena, error));
+                     &(dm_synth_options){.recipe = recipe, .shard_windows = shard_windows}, &index,
+                     arena, error));
     OK(dm_shard_set_open(scratch_path(name), &set, arena, error));
     return set;
 }
@@ -58,13 +59,13 @@ TEST(an_epoch_has_the_papers_scales_rotations_and_noise) {
         assert_true(loader.pool_count == 1 && loader.pool_size == 120);
         for (int w = 0; w < loader.pool_size; w++) {
             dm_pair window = dm_loader_window(&loader, w, &spare);
-            double scale = window.person.height / subject.person.height;
+            double scale = window.person.height / subject.figures->person.height;
             dm_vec3 across =
                 dm_sub(point(window.markers, RIGHT_CENTRE), point(window.markers, LEFT_CENTRE));
             at_scale[lround((scale - 0.9) / 0.05)]++;
             level += fabs(across.e[1]) < 1e-4;
-            NEAR(dm_norm(across), 2 * 0.07726 * scale * subject.skeleton.bodies[1].scale.e[2],
-                 1e-4);
+            NEAR(dm_norm(across),
+                 2 * 0.07726 * scale * subject.figures->skeleton.bodies[1].scale.e[2], 1e-4);
             for (int frame = 0; frame < 60; frame++) {
                 dm_pair at = dm_pair_slice(&window, frame, 1);
                 dm_vec3 expected =

@@ -1,4 +1,4 @@
-#include "datasets/transfer.h"
+#include "datasets/curation/transfer.h"
 
 #include "core/skeleton/builtin.h"
 #include "core/skeleton/kinematics.h"

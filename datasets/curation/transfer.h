@@ -1,7 +1,7 @@
 /* Carrying a motion from another OpenSim model to the built-in skeleton. The built-in markers are
  * put on the other model, segment by segment, and their paths are then fitted like any trial. */
-#ifndef DM_DATASETS_TRANSFER_H
-#define DM_DATASETS_TRANSFER_H
+#ifndef DM_DATASETS_CURATION_TRANSFER_H
+#define DM_DATASETS_CURATION_TRANSFER_H
 
 #include "core/skeleton/motion.h"
 
