@@ -144,6 +144,7 @@ static dm_status read_figures(dm_h5 *file, const json_t *header, dm_subject *sub
     dm_skeleton generic;
     json_t *expected;
     DM_TRY(dm_builtin_skeleton(&generic, arena, error));
+    dm_builtin_widen_ranges(&generic);
     DM_TRY(dm_json_keep(describe_skeleton(&generic), &expected, arena, error));
     if (!json_equal(expected, json_object_get(header, "skeleton")))
         return DM_BAD_INPUT(error,

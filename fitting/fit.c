@@ -43,6 +43,8 @@ static dm_status scale_to_markers(dm_recordings *recordings, const dm_fit_option
     else
         DM_TRY(dm_marker_set_dress(options->marker_set, recordings->trials, recordings->count,
                                    &generic, &fit->marker_set, warnings, arena, error));
+    if (options->supple && !options->model)
+        dm_builtin_widen_ranges(&generic);
     DM_TRY(set_goals(options, fit, &generic, warnings, arena, error));
     DM_TRY(dm_recordings_observe(recordings, &generic, options->up, fit->observations,
                                  fit->turned_from, warnings, arena, error));
@@ -67,6 +69,8 @@ static dm_status scale_to_animations(dm_recordings *recordings, const dm_fit_opt
                                       "--setup out, or pass --markers with its joints");
     DM_TRY(options->model ? dm_osim_read(options->model, &generic, warnings, arena, error)
                           : dm_builtin_skeleton(&generic, arena, error));
+    if (!options->model)
+        dm_builtin_widen_ranges(&generic);
     DM_TRY(dm_skeleton_copy(&generic, &fit->skeleton, arena, error));
     DM_TRY(dm_retarget_begin(retargeting, recordings, &generic, options->model, options->up,
                              &fit->skeleton, fit->observations, fit->turned_from, warnings, arena,

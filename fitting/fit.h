@@ -18,6 +18,7 @@ typedef struct {
     bool keep_markers; /* scale only, and leave each marker where that puts it */
     bool repairs;      /* mend exchanged labels in the recordings, and distrust stray samples */
     bool trusts_lasting_labels; /* skip the slow search for labels exchanged throughout a trial */
+    bool supple;                /* widen the built-in skeleton's ranges, as for any animation */
     dm_effort effort;
     const dm_progress *progress;
 } dm_fit_options;

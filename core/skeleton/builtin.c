@@ -274,3 +274,15 @@ double dm_builtin_height(const dm_skeleton *scaled) {
     }
     return height;
 }
+
+void dm_builtin_widen_ranges(dm_skeleton *skeleton) {
+    static const freedom SUPPLE[] = {{"hip_flexion", 0, -55, 155}, {"hip_adduction", 0, -85, 45},
+                                     {"hip_rotation", 0, -70, 60}, {"knee_angle", 0, 0, 165},
+                                     {"ankle_angle", 0, -75, 55},  {"elbow_flex", 0, 0, 160}};
+    for (int c = 0; c < skeleton->coordinate_count; c++)
+        for (const freedom *range = SUPPLE; range < SUPPLE + DM_COUNT(SUPPLE); range++)
+            if (dm_text_starts_nocase(skeleton->coordinates[c].name, range->name)) {
+                skeleton->coordinates[c].minimum = range->minimum * DM_DEGREE;
+                skeleton->coordinates[c].maximum = range->maximum * DM_DEGREE;
+            }
+}

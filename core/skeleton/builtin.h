@@ -22,4 +22,8 @@ dm_status dm_builtin_marker_names(int first, int count, dm_names *names, dm_aren
 /* The standing height of a scaled copy of the built-in skeleton, in metres. */
 double dm_builtin_height(const dm_skeleton *scaled);
 
+/* The published ranges are those of gait and exercise. This gives the limbs room for kneeling,
+ * dance and acrobatics, and for the trunk's bends that an animation puts in the hips. */
+void dm_builtin_widen_ranges(dm_skeleton *skeleton);
+
 #endif

@@ -116,8 +116,10 @@ static bool rests_on_limit(const inspector *s, int limb, const double *pose) {
 /* Resting on a limit is no fault by itself, as in a straight knee or a deep squat. */
 static dm_fault judge_fit(const inspector *s, int frame) {
     /* In metres, RMS. Good fits of whole-body exercise reach 35 mm, and more on the trunk, since
-     * the skeleton has no spine or scapula. */
+     * the skeleton has no spine or scapula. An animation's joints show those in full: its shoulders
+     * rise by 10 cm in a reach. */
     static const double WORST_BODY = 0.06, WORST[LIMB_COUNT] = {0.09, 0.06, 0.06, 0.08, 0.08};
+    const double upper_room = s->observation->trial->animation ? 1.5 : 1;
     double squares[LIMB_COUNT + 1] = {0}, weights[LIMB_COUNT + 1] = {0};
     for (int m = 0; m < s->skeleton->marker_count; m++) {
         const dm_marker *marker = &s->skeleton->markers[m];
@@ -130,11 +132,13 @@ static dm_fault judge_fit(const inspector *s, int frame) {
         }
     }
     for (int limb = 0; limb < LIMB_COUNT; limb++)
-        if (squares[limb] > weights[limb] * WORST[limb] * WORST[limb])
+        if (squares[limb] >
+            weights[limb] *
+                pow(WORST[limb] * (limb == RIGHT_LEG || limb == LEFT_LEG ? 1 : upper_room), 2))
             return rests_on_limit(s, limb, dm_motion_pose(s->motion, frame)) ? DM_BEYOND_LIMIT
                                                                              : DM_MISFIT;
-    return squares[LIMB_COUNT] > weights[LIMB_COUNT] * WORST_BODY * WORST_BODY ? DM_MISFIT
-                                                                               : DM_SOUND;
+    return squares[LIMB_COUNT] > weights[LIMB_COUNT] * pow(WORST_BODY * upper_room, 2) ? DM_MISFIT
+                                                                                       : DM_SOUND;
 }
 
 /* Judges the frame before the present one, by the moves into it and out of it. The limits lie

@@ -32,8 +32,10 @@ static dm_status join(dm_sessions *sessions, const char *key, dm_fit_options opt
 
 dm_status dm_sessions_add_motion(dm_sessions *sessions, const dm_trial *trial, dm_arena *arena,
                                  dm_error *error) {
-    return join(sessions, "", (dm_fit_options){.up = {DM_UP_GIVEN, DM_UP_Y}, .keep_markers = true},
-                trial, arena, error);
+    return join(
+        sessions, "",
+        (dm_fit_options){.up = {DM_UP_GIVEN, DM_UP_Y}, .keep_markers = true, .supple = true}, trial,
+        arena, error);
 }
 
 static dm_status dress(dm_sessions *sessions, const dm_trial *trial, const char *file,
@@ -90,6 +92,7 @@ static dm_status add_person(dm_sessions *sessions, dm_trial *trial, const char *
                 (dm_fit_options){.marker_set = rules->marker_set,
                                  .up = rules->up,
                                  .repairs = true,
+                                 .supple = true,
                                  .trusts_lasting_labels = true},
                 trial, arena, error);
 }

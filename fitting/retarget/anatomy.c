@@ -47,6 +47,14 @@ dm_proportions dm_proportions_of(const dm_posture *posture) {
     return result;
 }
 
+/* Some rigs bend a limb about any axis, so a clear bend overrules the learnt one. */
+static void prefer_bend(const dm_vec3 centres[DM_CENTRE_COUNT], dm_role first, dm_vec3 *axis) {
+    const double clear = 0.5; /* the sine of the bend at which both count alike */
+    dm_vec3 normal = dm_limb_normal(centres, first);
+    if (dm_dot(normal, *axis) > 0)
+        *axis = dm_unit(dm_add_times(*axis, dm_dot(normal, *axis) / (clear * clear), normal));
+}
+
 dm_posture dm_anatomy_posture(const dm_anatomy *anatomy, const dm_animation *animation, int frame,
                               dm_transform *joints) {
     dm_posture posture;
@@ -62,6 +70,8 @@ dm_posture dm_anatomy_posture(const dm_anatomy *anatomy, const dm_animation *ani
                 joint == DM_NONE ? dm_hidden()
                                  : dm_rotate(&joints[joint].rotation, anatomy->directions[side][d]);
         }
+        prefer_bend(posture.centres[side], DM_HIP, &posture.directions[side][DM_KNEE_AXIS]);
+        prefer_bend(posture.centres[side], DM_SHOULDER, &posture.directions[side][DM_ELBOW_AXIS]);
         /* A hand that bends sideways must not tip the forearm's. */
         dm_vec3 *thumb = &posture.directions[side][DM_THUMB_SIDE];
         *thumb = dm_unit_across(*thumb, span(posture.centres[side], DM_ELBOW));

@@ -21,9 +21,9 @@ static const struct {
     const char *body;
     dm_role centre;
     double weight;
-} DIRECTIONS[DM_DIRECTION_COUNT] = {{"pelvis", DM_HIP, 0.25},    {"femur", DM_KNEE, 0.1},
-                                    {"calcn", DM_ANKLE, 0.1},    {"calcn", DM_ANKLE, 0.2},
-                                    {"humerus", DM_ELBOW, 0.03}, {"radius", DM_WRIST, 0.005}};
+} DIRECTIONS[DM_DIRECTION_COUNT] = {{"pelvis", DM_HIP, 0.25},   {"femur", DM_KNEE, 0.3},
+                                    {"calcn", DM_ANKLE, 0.1},   {"calcn", DM_ANKLE, 0.2},
+                                    {"humerus", DM_ELBOW, 0.4}, {"radius", DM_WRIST, 0.005}};
 
 static int find_sided(const dm_skeleton *skeleton, const char *name, int side) {
     int body = dm_skeleton_find_body(skeleton,
@@ -62,11 +62,15 @@ typedef struct {
     dm_arena *arena;
 } sizer;
 
-/* A part's factor stays within what the ANSUR II survey has for legs of that length: about four
- * standard deviations. Hip joints vary less than the pelvis around them. */
+/* A part's factor stays within what the ANSUR II survey has for legs of that length: three standard
+ * deviations for the trunk, and some room beyond its extremes for the limbs, whose joints animators
+ * place loosely. Hip joints vary less than the pelvis around them. */
 static dm_status choose_factor(const sizer *s, const char *part, double wanted, double *factor,
                                dm_error *error) {
-    const double least = dm_text_equal(part, "hip width") ? 0.9 : 0.78, most = 1.3, notable = 0.03;
+    const double least = dm_text_equal(part, "hip width") ? 0.9
+                         : dm_text_equal(part, "trunk")   ? 0.66
+                                                          : 0.78,
+                 most = 1.3, notable = 0.03;
     *factor = isfinite(wanted) ? dm_clamp(wanted, least * s->size, most * s->size) : s->size;
     if (fabs(*factor - wanted) > notable && dm_names_find(s->implausible, part) < 0)
         DM_TRY(dm_names_add(s->implausible, s->arena, error, "%s", part));

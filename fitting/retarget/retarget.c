@@ -144,6 +144,7 @@ dm_status dm_retarget_track(const dm_retargeting *retargeting, int trial, const 
     }
     dm_ik_goals guided_goals = *goals;
     guided_goals.marker_weights = weights;
+    guided_goals.mends_jolts = false; /* where a rig's root jolts, its hips jolt back */
     dm_observation guided = {.trial = &targets, .marker_count = DM_GUIDE_COUNT, .columns = columns};
     DM_TRY(dm_ik_find_motion(&retargeting->guided, &guided_goals, &guided, result, arena, error));
     return dm_ik_measure(scaled, goals, observation, result, arena, error);
