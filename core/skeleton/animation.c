@@ -72,6 +72,15 @@ dm_status dm_animation_to_trial(dm_animation *animation, const char *path, dm_tr
     return DM_OK;
 }
 
+/* Such a joint's offset is a place in the room, and no bone. */
+static bool carries_both_legs(const dm_animation *animation, int joint) {
+    int carried = 0;
+    for (int side = 0; side < DM_SIDE_COUNT; side++)
+        for (int j = animation->roles[side][DM_HIP]; j != DM_NONE; j = animation->joints[j].parent)
+            carried += j == joint;
+    return carried == DM_SIDE_COUNT || animation->joints[joint].parent == DM_NONE;
+}
+
 bool dm_animation_same_rig(const dm_animation *a, const dm_animation *b) {
     const double rounding = 0.001; /* metres */
     if (a->joint_count != b->joint_count)
@@ -81,7 +90,7 @@ bool dm_animation_same_rig(const dm_animation *a, const dm_animation *b) {
         double apart =
             dm_distance(dm_times(a->unit, first->offset), dm_times(b->unit, second->offset));
         if (!dm_text_equal(first->name, second->name) || first->parent != second->parent ||
-            (first->parent != DM_NONE && apart > rounding))
+            (apart > rounding && !carries_both_legs(a, j)))
             return false;
     }
     return true;

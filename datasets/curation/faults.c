@@ -83,7 +83,7 @@ dm_status dm_check_shows_body(const dm_skeleton *skeleton, const dm_observation 
         "%s: no frame has markers on the pelvis, the trunk, both legs and both feet, "
         "which an enhancer learns from (%s%s); leave the trial out, or map its labels "
         "with aliases in a recipe",
-        observation->trial->path, lacking.count ? "no known label is on the " : "never all at once",
+        observation->trial->path, lacking.count ? "it shows none on the " : "never all at once",
         dm_names_list(&lacking).text);
 }
 

@@ -150,6 +150,15 @@ dm_status dm_intake_subject(const dm_intake *intake, dm_subject *subject, dm_rec
             DM_TRY(count_unusable(&reader, session->recordings.trials[i].path,
                                   &session->recordings.trials[i], error));
     }
+    int bodies = 0;
+    for (int s = 0; s < reader.sessions.count; s++)
+        bodies += !reader.sessions.items[s].recordings.trials->animation;
+    if (bodies > 1)
+        DM_TRY(dm_names_add(&record->warnings, arena, error,
+                            "%s: its marker files show %d bodies of other names, sizes or labels, "
+                            "which are fitted apart but share a split; if they are different "
+                            "people, give a subject pattern in a recipe",
+                            source->folder, bodies));
     if (subject->clip_count == 0)
         DM_TRY(dm_names_add(&record->rejections, arena, error,
                             "%s: no motion of this subject is kept", source->folder));

@@ -2,40 +2,52 @@
 
 #include <string.h>
 
+#include "core/base/number.h"
 #include "datasets/curation/faults.h"
 #include "fitting/marker_set.h"
 #include "fitting/retarget/anatomy.h"
 
-/* Laboratories round heights differently, but not by this many metres. */
-static const double OTHER_PERSON = 0.03;
+/* Laboratories round heights differently, but not by this many metres; and a person's rough size
+ * varies from trial to trial, but not by this share. */
+static const double OTHER_HEIGHT = 0.03, OTHER_SIZE = 0.1;
 
-static bool belongs(const dm_session *session, const char *key, const dm_trial *trial) {
-    const dm_animation *rig = session->recordings.trials->animation;
-    double height = session->recordings.person.height;
-    return dm_text_equal(session->key, key) && !rig == !trial->animation &&
-           (!rig || dm_animation_same_rig(rig, trial->animation)) &&
-           (height == 0 || trial->person.height == 0 ||
-            fabs(height - trial->person.height) < OTHER_PERSON);
+/* A static trial has more markers than the others, but not other ones. */
+static bool share_labels(const dm_trial *a, const dm_trial *b) {
+    int shared = 0;
+    for (int i = 0; i < a->names.count; i++)
+        shared += dm_trial_find(b, a->names.items[i]) >= 0;
+    return shared > 20 || 3 * shared >= 2 * dm_min(a->names.count, b->names.count);
 }
 
-static dm_status join(dm_sessions *sessions, const char *key, dm_fit_options options,
-                      const dm_trial *trial, dm_arena *arena, dm_error *error) {
+static bool belongs(const dm_session *session, const dm_session *like, const dm_trial *trial) {
+    const dm_trial *first = session->recordings.trials;
+    double height = session->recordings.person.height;
+    return dm_text_equal(session->key, like->key) && !first->animation == !trial->animation &&
+           (first->animation ? dm_animation_same_rig(first->animation, trial->animation)
+                             : share_labels(first, trial)) &&
+           fabs(like->size / session->size - 1) < OTHER_SIZE &&
+           (height == 0 || trial->person.height == 0 ||
+            fabs(height - trial->person.height) < OTHER_HEIGHT);
+}
+
+static dm_status join(dm_sessions *sessions, dm_session like, const dm_trial *trial,
+                      dm_arena *arena, dm_error *error) {
     int index = 0;
-    while (index < sessions->count && !belongs(&sessions->items[index], key, trial))
+    while (index < sessions->count && !belongs(&sessions->items[index], &like, trial))
         index++;
     if (index == sessions->count) {
         DM_GROW(sessions->items, sessions->count + 1, arena, error);
-        sessions->items[sessions->count++] = (dm_session){.key = key, .options = options};
+        sessions->items[sessions->count++] = like;
     }
     return dm_recordings_add(&sessions->items[index].recordings, trial, arena, error);
 }
 
 dm_status dm_sessions_add_motion(dm_sessions *sessions, const dm_trial *trial, dm_arena *arena,
                                  dm_error *error) {
-    return join(
-        sessions, "",
-        (dm_fit_options){.up = {DM_UP_GIVEN, DM_UP_Y}, .keep_markers = true, .supple = true}, trial,
-        arena, error);
+    dm_fit_options options = {
+        .up = {DM_UP_GIVEN, DM_UP_Y}, .keep_markers = true, .supple = true, .effort = DM_BRISK};
+    return join(sessions, (dm_session){.key = "", .size = 1, .options = options}, trial, arena,
+                error);
 }
 
 static dm_status dress(dm_sessions *sessions, const dm_trial *trial, const char *file,
@@ -72,10 +84,20 @@ static dm_status observe_in_any_unit(const dm_skeleton *skeleton, dm_trial *tria
     return dm_observe(skeleton, trial, observation, arena, error);
 }
 
+static dm_status check_human_size(const dm_observation *observation, dm_error *error) {
+    const double toddler = 0.45, giant = 1.5;
+    if (observation->size > toddler && observation->size < giant)
+        return DM_OK;
+    return DM_BAD_INPUT(error,
+                        "%s: its subject would be %.2f times an adult's size; give the metres in "
+                        "its unit of length as units in a recipe",
+                        observation->trial->path, observation->size);
+}
+
 static dm_status add_person(dm_sessions *sessions, dm_trial *trial, const char *person,
                             const dm_file_rules *rules, dm_names *warnings, dm_arena *arena,
                             dm_error *error) {
-    dm_observation observation;
+    dm_observation observation = {.size = 1};
     const char *key, *set = "";
     if (trial->animation && !rules->marker_set) {
         DM_TRY(dm_anatomy_check(trial, error));
@@ -83,17 +105,19 @@ static dm_status add_person(dm_sessions *sessions, dm_trial *trial, const char *
         DM_TRY(dress(sessions, trial, rules->marker_set, arena, error));
         DM_TRY(observe_in_any_unit(&sessions->dressed, trial, rules->read.unit > 0, &observation,
                                    warnings, arena, error));
+        DM_TRY(check_human_size(&observation, error));
         DM_TRY(dm_check_shows_body(&sessions->dressed, &observation, error));
         set = sessions->set;
     }
     DM_TRY(
         dm_format(&key, arena, error, "%s %d %d %s", set, rules->up.rule, rules->up.given, person));
-    return join(sessions, key,
-                (dm_fit_options){.marker_set = rules->marker_set,
-                                 .up = rules->up,
-                                 .repairs = true,
-                                 .supple = true,
-                                 .trusts_lasting_labels = true},
+    dm_fit_options options = {.marker_set = rules->marker_set,
+                              .up = rules->up,
+                              .repairs = true,
+                              .trusts_lasting_labels = true,
+                              .supple = true,
+                              .effort = DM_BRISK};
+    return join(sessions, (dm_session){.key = key, .size = observation.size, .options = options},
                 trial, arena, error);
 }
 

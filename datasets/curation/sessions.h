@@ -1,5 +1,5 @@
 /* Sorting a subject's recordings into those that one skeleton can serve: the same rig of an
- * animation, or the same marker set on the same named person. */
+ * animation, or the same marker set on a person of the same name and size. */
 #ifndef DM_DATASETS_CURATION_SESSIONS_H
 #define DM_DATASETS_CURATION_SESSIONS_H
 
@@ -8,6 +8,7 @@
 
 typedef struct {
     const char *key;
+    double size; /* of its first trial, as a share of the generic skeleton's */
     dm_recordings recordings;
     dm_fit_options options;
 } dm_session;

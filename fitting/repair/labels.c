@@ -250,6 +250,17 @@ static void follow_paths(mender *m, int frame) {
     }
 }
 
+/* Labels change places only where a marker leaps, comes or goes. */
+static bool goes_on_smoothly(const mender *m, int frame) {
+    const double least_leap = 0.008; /* metres */
+    for (int i = 0; i < m->count; i++)
+        if (m->weights[i] > 0 &&
+            !(dm_distance(m->targets[i], foreseen(m, i, frame)) < least_leap) &&
+            (dm_is_seen(m->targets[i]) || dm_is_seen(foreseen(m, i, frame))))
+            return false;
+    return true;
+}
+
 static void measure_misses(const mender *m, float *misses) {
     for (int i = 0; i < m->count; i++)
         misses[i] = m->weights[i] > 0 ? (float)dm_distance(m->modelled[i], m->targets[i]) : NAN;
@@ -261,23 +272,30 @@ dm_status dm_mend_passing_swaps(const dm_label_check *check, float *misses, dm_a
     DM_SCRATCH(scratch);
     mender m;
     int *since, *before, frames = check->trial->frame_count, searched = -FRAMES_BETWEEN_SEARCHES;
-    double least = 0; /* the lowest cost since the last search */
+    double least = 0;             /* the lowest cost since the last search */
+    const double brisk_rate = 15; /* Hz, at which smooth stretches are looked at */
+    double stride = check->problem->effort == DM_BRISK ? check->trial->rate / brisk_rate : 0;
     bool lost = true;
     DM_TRY(create_mender(&m, check, false, &scratch, error));
     DM_ALLOC(since, m.count, &scratch, error);
     DM_ALLOC(before, m.count, &scratch, error);
-    for (int frame = 0; frame < frames; frame++) {
+    for (int frame = 0, solved = 0; frame < frames; frame++) {
+        float *own = misses + (size_t)frame * m.count;
         memcpy(before, m.sources, (size_t)m.count * sizeof *before);
         for (int i = 0; i < m.count; i++)
-            misses[(size_t)frame * m.count + i] = NAN;
-        if (load_frame(&m, frame) >= dm_fewest_markers(check->skeleton)) {
+            own[i] = NAN;
+        bool solvable = load_frame(&m, frame) >= dm_fewest_markers(check->skeleton);
+        if (solvable && !lost && frame - solved < stride && goes_on_smoothly(&m, frame)) {
+            memcpy(own, own - m.count, (size_t)m.count * sizeof *own);
+        } else if (solvable) {
             bool afresh = lost && frame - searched >= FRAMES_BETWEEN_SEARCHES;
             follow_paths(&m, frame);
             double cost = mend_frame(&m, afresh);
             searched = afresh ? frame : searched;
             least = afresh ? cost : fmin(least, cost);
             lost = cost > 3 * least + 4 * CONVINCING_GAIN;
-            measure_misses(&m, misses + (size_t)frame * m.count);
+            measure_misses(&m, own);
+            solved = frame;
         }
         store_frame(&m, frame);
         for (int i = 0; i < m.count; i++)

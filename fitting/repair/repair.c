@@ -96,7 +96,7 @@ dm_status dm_calibrate_and_repair(const dm_calibration_problem *problem,
     DM_TRY(check_trials(check, observations, count, check_frames, arena, error));
     if (may_have_misled(trials, changes, count))
         DM_TRY(dm_calibrate(problem, fitted, result, arena, error));
-    return problem->effort != DM_THOROUGH
+    return problem->effort >= DM_ROUGH
                ? DM_OK
                : check_trials(check, observations, count, bridge_gaps, arena, error);
 }

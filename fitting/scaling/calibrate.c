@@ -13,9 +13,14 @@
 enum { MOST_GROUPS = 8, SAMPLES_IN_A_GROUP = 12 };
 enum { STEP_OF_SECOND_SEARCH = 3 };
 
+/* A sample starts from the pose of the one before it if that is within `reach` seconds. */
 static const struct {
     int samples, steps;
-} EFFORTS[] = {[DM_THOROUGH] = {160, 40}, [DM_ROUGH] = {24, 4}, [DM_GLANCE] = {6, 4}};
+    double reach;
+} EFFORTS[] = {[DM_THOROUGH] = {160, 40, 0.15},
+               [DM_BRISK] = {160, 10, 1.5},
+               [DM_ROUGH] = {24, 4, INFINITY},
+               [DM_GLANCE] = {6, 4, INFINITY}};
 
 /* Skin moves alike in every cycle, so frames are far from independent. Against the priors, all
  * those in motion count as one look at the markers, and all static ones as another. But what a
@@ -47,6 +52,15 @@ static double mean_size(const dm_calibration_problem *problem) {
     for (int i = 0; i < problem->observation_count; i++)
         size += problem->observations[i].size / problem->observation_count;
     return size;
+}
+
+static int samples_wanted(const dm_calibration_problem *problem) {
+    const double fewest = 32, a_second = 0.75;
+    double seconds = 0, most = EFFORTS[problem->effort].samples;
+    for (int i = 0; i < problem->observation_count; i++)
+        seconds +=
+            problem->observations[i].trial->frame_count / problem->observations[i].trial->rate;
+    return (int)(problem->effort == DM_BRISK ? fmin(fewest + a_second * seconds, most) : most);
 }
 
 static dm_status create_parameters(calibrator *c, dm_arena *arena, dm_error *error) {
@@ -131,7 +145,7 @@ static void add_markers(calibrator *c) {
         freedom += c->groups[g].freedom;
     }
     double variance = fmax(squares / freedom, c->mean_weight * LEAST_SCATTER * LEAST_SCATTER);
-    if (c->problem->effort != DM_THOROUGH)
+    if (c->problem->effort >= DM_ROUGH)
         variance = fmin(variance, c->mean_weight * early_scatter * early_scatter);
     for (int g = 0; g < c->group_count; g++)
         dm_equations_add(&c->total, 1 / variance, &c->groups[g].equations);
@@ -194,10 +208,8 @@ dm_status dm_calibrate(const dm_calibration_problem *problem, dm_skeleton *fitte
     DM_ALLOC(result->offsets, fitted->marker_count, arena, error);
     DM_ALLOC(result->is_static, problem->observation_count, arena, error);
     DM_TRY(dm_samples_choose(&c.samples, problem->generic, problem->goals, problem->observations,
-                             problem->observation_count, EFFORTS[problem->effort].samples, arena,
-                             error));
-    if (problem->effort != DM_THOROUGH)
-        c.samples.reach = INFINITY;
+                             problem->observation_count, samples_wanted(problem), arena, error));
+    c.samples.reach = EFFORTS[problem->effort].reach;
     result->samples = c.samples;
     DM_TRY(create_calibrator(&c, &scratch, error));
     for (int step = 0; step < EFFORTS[problem->effort].steps; step++) {
@@ -215,7 +227,7 @@ dm_status dm_calibrate(const dm_calibration_problem *problem, dm_skeleton *fitte
                                 "labels and values",
                                 problem->observations->trial->path);
         DM_TRY(dm_parameters_apply(&c.parameters, fitted, error));
-        if (step >= STEP_OF_SECOND_SEARCH && problem->effort == DM_THOROUGH) {
+        if (step >= STEP_OF_SECOND_SEARCH && problem->effort < DM_ROUGH) {
             dm_invert_cholesky(c.total.hessian, c.total.size);
             relearnt = dm_offset_prior_learn(&c.offset_prior, &c.parameters, c.total.hessian);
         }

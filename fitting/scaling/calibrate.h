@@ -6,6 +6,7 @@
 
 typedef enum {
     DM_THOROUGH,
+    DM_BRISK,  /* for a corpus: the frames that are looked at grow with the time recorded */
     DM_ROUGH,  /* the skeleton need only follow the markers, not be the subject's */
     DM_GLANCE, /* the same, on a handful of frames */
 } dm_effort;

@@ -60,7 +60,7 @@ dm_status dm_samples_choose(dm_samples *samples, const dm_skeleton *skeleton,
                             int wanted, dm_arena *arena, dm_error *error) {
     enum { OF_A_STILL_TRIAL = 5 };
     double total = 0;
-    *samples = (dm_samples){.reach = 0.15};
+    *samples = (dm_samples){0};
     for (int i = 0; i < count; i++)
         total += sqrt(observations[i].trial->frame_count);
     for (int i = 0; i < count; i++) {
