@@ -16,7 +16,7 @@ typedef struct {
     dm_workshop workshop;
     dm_discovery discovery;
     dm_corpus roster;
-    dm_names warnings;
+    dm_names held_out, warnings;
     int fitted;
 } curator;
 
@@ -112,6 +112,7 @@ static dm_status publish(curator *c, json_t **index, dm_arena *arena, dm_error *
     DM_TRY(dm_assign_splits(&kept, c->options->seed, &warnings, &scratch, error));
     DM_TRY(dm_roster_index(&kept, &empty, earlier, &c->discovery, index, arena, error));
     DM_TRY(dm_json_set(*index, "warnings", dm_json_names(&warnings), error));
+    DM_TRY(dm_json_set(*index, "held_out_datasets", dm_json_names(&c->held_out), error));
     DM_TRY(dm_ledger_sum(&c->workshop, &kept, &empty, earlier, *index, &balance, error));
     DM_TRY(dm_json_set(
         *index, "settings",
@@ -141,8 +142,9 @@ dm_status dm_curate(const dm_names *inputs, const char *corpus, const dm_curate_
     DM_TRY(dm_workshop_open(&c.workshop, corpus, &scratch, error));
     DM_TRY(
         dm_discover(inputs, options->recipe, c.workshop.unpacked, &c.discovery, &scratch, error));
-    DM_TRY(dm_roster_create(corpus, &c.discovery, &options->held_out, &c.roster, &c.warnings,
-                            &scratch, error));
+    DM_TRY(dm_names_append(&c.held_out, &options->held_out, &scratch, error));
+    DM_TRY(dm_roster_create(corpus, &c.discovery, &c.held_out, &c.roster, &c.warnings, &scratch,
+                            error));
     /* A second round brings back the takes whose better copies have gone. */
     bool outdated = true;
     for (int round = 0; round < 2 && outdated; round++) {

@@ -4,6 +4,8 @@
 
 #include "core/base/number.h"
 
+static const char *const SIDES[2][2] = {{"r", "right"}, {"l", "left"}};
+
 typedef struct {
     char text[96];
 } key;
@@ -21,17 +23,28 @@ static key key_of(const char *label, const char *side) {
     return result;
 }
 
-/* The length of the longest start of `label` that ends in an underscore and that most labels have.
- */
+static bool names_a_side(const char *start, const char *end) {
+    char part[16];
+    dm_print(part, sizeof part, "%.*s", (int)(end - start), start);
+    for (int i = 0; i < 4; i++)
+        if (dm_text_equal(key_of(part, NULL).text, SIDES[i / 2][i % 2]))
+            return true;
+    return false;
+}
+
+/* The length of the longest start of `label` that many labels share, and that ends in an underscore
+ * before any side. */
 static size_t prefix_length(const dm_names *labels, const char *label) {
     size_t longest = 0;
-    for (const char *mark = strchr(label, '_'); mark; mark = strchr(mark + 1, '_')) {
+    for (const char *mark = strchr(label, '_'); mark && !names_a_side(label + longest, mark);
+         mark = strchr(mark + 1, '_')) {
         size_t length = (size_t)(mark - label) + 1;
         int sharing = 0;
         for (int i = 0; i < labels->count; i++)
             sharing += strncmp(labels->items[i], label, length) == 0;
-        bool is_side = length == 2 && strchr("RLrl", *label);
-        longest = !is_side && (sharing >= 20 || 3 * sharing > 2 * labels->count) ? length : longest;
+        if (sharing < 20 && 3 * sharing <= 2 * labels->count)
+            break;
+        longest = length;
     }
     return longest;
 }
@@ -53,7 +66,6 @@ dm_status dm_label_index_create(dm_label_index *index, const dm_trial *trials, i
 }
 
 const char *dm_label_index_find(const dm_label_index *index, const char *name, bool left) {
-    static const char *const SIDES[2][2] = {{"r", "right"}, {"l", "left"}};
     for (int i = 0; i < index->labels.count; i++)
         if (dm_text_equal_nocase(index->labels.items[i], name))
             return index->labels.items[i];

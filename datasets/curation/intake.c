@@ -161,7 +161,9 @@ dm_status dm_intake_subject(const dm_intake *intake, dm_subject *subject, dm_rec
                             source->folder, bodies));
     if (subject->clip_count == 0)
         DM_TRY(dm_names_add(&record->rejections, arena, error,
-                            "%s: no motion of this subject is kept", source->folder));
+                            "%s: no motion of this subject is kept; it needs a sound stretch of a "
+                            "quarter of a second",
+                            source->folder));
     show_paths(intake->discovery, subject, record);
     return dm_record_survey(record, subject, arena, error);
 }

@@ -124,7 +124,8 @@ static dm_status cut_trial(const dm_fit *fit, int trial, const dm_inspection *in
     dm_take *take;
     DM_TRY(dm_record_add_take(record, fit->recordings->trials[trial].path, &take, arena, error));
     take->frame_count = motion->frame_count;
-    DM_TRY(dm_signature_of(&fit->skeleton, motion, &take->signature, error));
+    DM_TRY(dm_signature_of(&fit->skeleton, motion, &fit->observations[trial], &take->signature,
+                           error));
     for (int first = 0, end; first < motion->frame_count; first = end) {
         end = stretch_end(inspection->faults, motion, first);
         if (inspection->faults[first]) {

@@ -52,9 +52,9 @@ static dm_status hold_out(dm_corpus *roster, const char *dataset, dm_error *erro
     return DM_OK;
 }
 
-dm_status dm_roster_create(const char *corpus, const dm_discovery *discovery,
-                           const dm_names *held_out, dm_corpus *roster, dm_names *warnings,
-                           dm_arena *arena, dm_error *error) {
+dm_status dm_roster_create(const char *corpus, const dm_discovery *discovery, dm_names *held_out,
+                           dm_corpus *roster, dm_names *warnings, dm_arena *arena,
+                           dm_error *error) {
     dm_path path = dm_path_join(corpus, DM_CORPUS_INDEX);
     *roster = (dm_corpus){.folder = corpus};
     if (dm_is_file(path.text))
@@ -67,6 +67,13 @@ dm_status dm_roster_create(const char *corpus, const dm_discovery *discovery,
     }
     for (int i = 0; i < discovery->count; i++)
         DM_TRY(add_source(roster, &discovery->sources[i], warnings, arena, error));
+    const json_t *earlier = json_object_get(roster->index, "held_out_datasets");
+    for (size_t i = 0; i < json_array_size(earlier); i++) {
+        const char *name = json_string_value(json_array_get(earlier, i));
+        if (name && dm_names_find(held_out, name) < 0)
+            DM_TRY(dm_names_add(held_out, arena, error, "%s", name));
+    }
+    dm_names_sort(held_out);
     for (int i = 0; i < held_out->count; i++)
         DM_TRY(hold_out(roster, held_out->items[i], error));
     qsort(roster->entries, (size_t)roster->count, sizeof *roster->entries, compare_ids);

@@ -100,7 +100,7 @@ static dm_status add_person(dm_sessions *sessions, dm_trial *trial, const char *
     dm_observation observation = {.size = 1};
     const char *key, *set = "";
     if (trial->animation && !rules->marker_set) {
-        DM_TRY(dm_anatomy_check(trial, error));
+        DM_TRY(dm_anatomy_check(trial, true, error));
     } else {
         DM_TRY(dress(sessions, trial, rules->marker_set, arena, error));
         DM_TRY(observe_in_any_unit(&sessions->dressed, trial, rules->read.unit > 0, &observation,

@@ -261,6 +261,31 @@ static bool goes_on_smoothly(const mender *m, int frame) {
     return true;
 }
 
+/* When the whole body leaps, the pose is lost, and a chain of exchanges can seem to help. So once
+ * several labels have moved, the file's own get a fresh search. Returns the better loss. */
+static double doubt_exchanges(mender *m, int *kept, double cost) {
+    enum { SEVERAL = 3 };
+    int moved = 0;
+    for (int i = 0; i < m->count; i++)
+        moved += m->sources[i] != i;
+    if (moved < SEVERAL)
+        return cost;
+    for (int i = 0; i < m->count; i++) {
+        kept[i] = m->sources[i];
+        m->sources[i] = i;
+        m->targets[i] = m->measured[i];
+    }
+    if (solve(m, true, m->attempt) < cost + CONVINCING_GAIN) {
+        memcpy(m->pose, m->attempt, m->pose_size);
+        return mend_frame(m, false);
+    }
+    for (int i = 0; i < m->count; i++) {
+        m->sources[i] = kept[i];
+        m->targets[i] = m->measured[kept[i]];
+    }
+    return solve(m, false, m->pose);
+}
+
 static void measure_misses(const mender *m, float *misses) {
     for (int i = 0; i < m->count; i++)
         misses[i] = m->weights[i] > 0 ? (float)dm_distance(m->modelled[i], m->targets[i]) : NAN;
@@ -271,7 +296,8 @@ dm_status dm_mend_passing_swaps(const dm_label_check *check, float *misses, dm_a
     enum { FRAMES_BETWEEN_SEARCHES = 20 };
     DM_SCRATCH(scratch);
     mender m;
-    int *since, *before, frames = check->trial->frame_count, searched = -FRAMES_BETWEEN_SEARCHES;
+    int *since, *before, *kept, frames = check->trial->frame_count,
+                                searched = -FRAMES_BETWEEN_SEARCHES;
     double least = 0;             /* the lowest cost since the last search */
     const double brisk_rate = 15; /* Hz, at which smooth stretches are looked at */
     double stride = check->problem->effort == DM_BRISK ? check->trial->rate / brisk_rate : 0;
@@ -279,6 +305,7 @@ dm_status dm_mend_passing_swaps(const dm_label_check *check, float *misses, dm_a
     DM_TRY(create_mender(&m, check, false, &scratch, error));
     DM_ALLOC(since, m.count, &scratch, error);
     DM_ALLOC(before, m.count, &scratch, error);
+    DM_ALLOC(kept, m.count, &scratch, error);
     for (int frame = 0, solved = 0; frame < frames; frame++) {
         float *own = misses + (size_t)frame * m.count;
         memcpy(before, m.sources, (size_t)m.count * sizeof *before);
@@ -291,6 +318,8 @@ dm_status dm_mend_passing_swaps(const dm_label_check *check, float *misses, dm_a
             bool afresh = lost && frame - searched >= FRAMES_BETWEEN_SEARCHES;
             follow_paths(&m, frame);
             double cost = mend_frame(&m, afresh);
+            if (afresh || memcmp(before, m.sources, (size_t)m.count * sizeof *before) != 0)
+                cost = doubt_exchanges(&m, kept, cost);
             searched = afresh ? frame : searched;
             least = afresh ? cost : fmin(least, cost);
             lost = cost > 3 * least + 4 * CONVINCING_GAIN;

@@ -5,17 +5,19 @@
 
 static const double SAMPLE_RATE = 15; /* Hz; closer frames add nothing */
 
-dm_status dm_anatomy_check(const dm_trial *trial, dm_error *error) {
+dm_status dm_anatomy_check(const dm_trial *trial, bool needs_arms, dm_error *error) {
     const dm_animation *animation = trial->animation;
-    if (animation->roles[DM_RIGHT][DM_HIP] != DM_NONE &&
-        animation->roles[DM_LEFT][DM_HIP] != DM_NONE)
-        return DM_OK;
-    return DM_BAD_INPUT(
-        error,
-        "%s: no two legs are recognised among its joints (%s); name them LeftUpLeg, "
-        "LeftLeg, LeftFoot, LeftArm, LeftForeArm, LeftHand and likewise on the "
-        "right, in the file or with a recipe's aliases",
-        trial->path, dm_names_list(&trial->names).text);
+    for (int side = 0; side < DM_SIDE_COUNT; side++) {
+        bool has_leg = animation->roles[side][DM_HIP] != DM_NONE;
+        if (!has_leg || (needs_arms && animation->roles[side][DM_SHOULDER] == DM_NONE))
+            return DM_BAD_INPUT(
+                error,
+                "%s: no two %s are recognised among its joints (%s); name them LeftUpLeg, "
+                "LeftLeg, LeftFoot, LeftArm, LeftForeArm, LeftHand and likewise on the "
+                "right, in the file or with a recipe's aliases",
+                trial->path, has_leg ? "arms" : "legs", dm_names_list(&trial->names).text);
+    }
+    return DM_OK;
 }
 
 static dm_vec3 span(const dm_vec3 *centres, dm_role from) {

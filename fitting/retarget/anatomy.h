@@ -37,8 +37,8 @@ typedef struct {
     double seconds; /* that it was learnt from */
 } dm_anatomy;
 
-/* Fails unless the trial's animation has two legs. */
-dm_status dm_anatomy_check(const dm_trial *trial, dm_error *error);
+/* Fails unless the trial's animation has two legs. Only arms show where its trunk is. */
+dm_status dm_anatomy_check(const dm_trial *trial, bool needs_arms, dm_error *error);
 
 /* Learns from those of the trials[count] that have the rig of the first. Y must be up. */
 dm_status dm_anatomy_learn(const dm_trial *trials, int count, dm_anatomy *anatomy, dm_error *error);

@@ -31,9 +31,8 @@ static int find_sided(const dm_skeleton *skeleton, const char *name, int side) {
     return body != DM_NONE ? body : dm_skeleton_find_body(skeleton, name);
 }
 
-/* The skeleton stands upright with its palms forwards, and with its knees and elbows bent by
- * `bend`.
- */
+/* The skeleton stands upright with its knees and elbows bent by `bend`. Its palms face forwards if
+ * that is zero, and otherwise inwards, as they mostly do. */
 static dm_status stand(const dm_skeleton *skeleton, double bend, dm_kinematics *kinematics,
                        dm_posture *posture, dm_arena *arena, dm_error *error) {
     double *pose;
@@ -44,6 +43,8 @@ static dm_status stand(const dm_skeleton *skeleton, double bend, dm_kinematics *
         if (dm_text_starts_nocase(coordinate->name, "knee_angle") ||
             dm_text_starts_nocase(coordinate->name, "elbow_flex"))
             pose[c] = coordinate->maximum > -coordinate->minimum ? bend : -bend;
+        if (dm_text_starts_nocase(coordinate->name, "pro_sup") && bend > 0)
+            pose[c] = 80 * DM_DEGREE;
     }
     dm_skeleton_apply_couplings(skeleton, pose);
     dm_kinematics_update(skeleton, pose, kinematics);

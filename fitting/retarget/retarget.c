@@ -97,7 +97,7 @@ dm_status dm_retarget_begin(dm_retargeting *retargeting, dm_recordings *recordin
     dm_names implausible = {0};
     int main;
     for (int i = 0; i < recordings->count; i++)
-        DM_TRY(dm_anatomy_check(&recordings->trials[i], error));
+        DM_TRY(dm_anatomy_check(&recordings->trials[i], false, error));
     DM_TRY(turn_upright(recordings, generic, up, turned_from, error));
     DM_ALLOC(retargeting->anatomies, recordings->count, arena, error);
     DM_TRY(learn_rigs(retargeting->anatomies, recordings, &main, warnings, arena, error));

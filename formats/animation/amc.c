@@ -109,28 +109,36 @@ static dm_status read_keyword(amc_reader *reader, const char *word, dm_error *er
     return DM_OK;
 }
 
+static dm_status read_frames(amc_reader *reader, dm_error *error) {
+    while (dm_words_next_line(&reader->words)) {
+        const char *word = dm_words_in_line(&reader->words);
+        double number;
+        if (*word == ':')
+            DM_TRY(read_keyword(reader, word, error));
+        else if (!*reader->words.rest && dm_parse_number(word, &number))
+            DM_TRY(begin_frame(reader, error));
+        else
+            DM_TRY(read_bone(reader, word, error));
+    }
+    if (reader->animation->frame_count == 0)
+        return DM_BAD_WORDS(&reader->words, error,
+                            "the file ends before its first frame; export it again");
+    return end_frame(reader, error);
+}
+
 dm_status dm_amc_read(const char *path, dm_animation *animation, dm_arena *arena, dm_error *error) {
     DM_SCRATCH(scratch);
     amc_reader reader = {.animation = animation, .arena = arena};
     dm_path skeleton;
+    dm_error fault;
     DM_TRY(dm_amc_find_skeleton(path, &skeleton, error));
     if (dm_asf_read(skeleton.text, animation, &reader.angle_unit, arena, error) != DM_OK) {
         dm_error_prefix(error, "%s: in its skeleton", path);
         return error->status;
     }
     DM_TRY(dm_words_open(&reader.words, path, &scratch, error));
-    while (dm_words_next_line(&reader.words)) {
-        const char *word = dm_words_in_line(&reader.words);
-        double number;
-        if (*word == ':')
-            DM_TRY(read_keyword(&reader, word, error));
-        else if (!*reader.words.rest && dm_parse_number(word, &number))
-            DM_TRY(begin_frame(&reader, error));
-        else
-            DM_TRY(read_bone(&reader, word, error));
-    }
-    if (animation->frame_count == 0)
-        return DM_BAD_WORDS(&reader.words, error,
-                            "the file ends before its first frame; export it again");
-    return end_frame(&reader, error);
+    if (read_frames(&reader, &fault) == DM_OK)
+        return DM_OK;
+    return DM_FAIL(error, fault.status, "%s. Its skeleton is %s", fault.message,
+                   dm_path_name(skeleton.text));
 }

@@ -64,6 +64,10 @@ static bool find_limb(dm_animation *animation, int side, dm_role first) {
     /* Where the thigh is the Leg, the knee has a name that was tried earlier. */
     int upper = middle == DM_NONE ? DM_NONE : find(animation, side, first, DM_NONE, middle),
         lower = upper == DM_NONE ? DM_NONE : find(animation, side, first + 2, middle, DM_NONE);
+    /* An arm without a hand ends at the wrist. */
+    if (lower == DM_NONE && upper != DM_NONE && first == DM_SHOULDER &&
+        middle + 1 < animation->joint_count && animation->joints[middle + 1].parent == middle)
+        lower = middle + 1;
     if (lower == DM_NONE)
         return false;
     roles[first] = upper;

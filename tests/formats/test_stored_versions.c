@@ -1,9 +1,10 @@
 /* What users stored with any release must open, whole, in this one. */
+#include "datasets/synthetic.h"
 #include "formats/storage/hdf5.h"
 #include "infer/enhancer.h"
 #include "tests/support/support.h"
 
-static const char *const VERSIONS[] = {"stored/v1"};
+static const char *const VERSIONS[] = {"stored/v1", "stored/v2"};
 
 static double evaluate(const char *folder, const char *enhancer) {
     return number_at(run_json("eval %s/corpus --enhancer %s", folder, enhancer),
@@ -24,6 +25,34 @@ TEST(each_version_gives_the_results_that_it_gave) {
     }
 }
 
+TEST(each_versions_corpus_takes_more_subjects_and_keeps_its_own) {
+    OK(dm_synthetic_dataset(scratch_path("lab"), 1, 0.5, dm_random_seed(7), error));
+    for (int v = 0; v < DM_COUNT(VERSIONS); v++) {
+        const char *folder = text("%s/corpus", fixture_path(VERSIONS[v]));
+        dm_names files = {0};
+        OK(dm_folder_list(folder, DM_ANY_DEPTH, &files, arena, error));
+        for (int i = 0; i < files.count; i++) {
+            dm_buffer bytes = read_bytes(files.items[i]);
+            write_bytes(replace(files.items[i], folder, text("corpus%d", v)), bytes.bytes,
+                        bytes.size);
+        }
+        json_t *before = run_json("info corpus%d", v);
+        if (v > 0)
+            run_json("synth corpus%d -o shards --clean --window 0.2 --balance", v);
+        json_t *after = run_json("curate lab -o corpus%d", v),
+               *subjects = json_object_get(before, "subjects");
+        assert_int_equal(json_array_size(json_object_get(after, "subjects")),
+                         json_array_size(subjects) + 1);
+        for (size_t i = 0; i < json_array_size(subjects); i++) {
+            json_t *old = json_array_get(subjects, i),
+                   *now = json_array_get(json_object_get(after, "subjects"), i + 1);
+            assert_true(json_equal(json_object_get(old, "split"), json_object_get(now, "split")));
+            NEAR(number_at(now, "seconds"), number_at(old, "seconds"), 1e-9);
+            run_json("export corpus%d --subject %s -o out", v, dm_json_get_string(old, "id", ""));
+        }
+    }
+}
+
 TEST(a_later_version_or_another_kind_of_file_is_named) {
     dm_enhancer enhancer;
     dm_h5 *file;
@@ -40,5 +69,6 @@ TEST(a_later_version_or_another_kind_of_file_is_named) {
 
 int main(void) {
     RUN(CASE(each_version_gives_the_results_that_it_gave),
+        CASE(each_versions_corpus_takes_more_subjects_and_keeps_its_own),
         CASE(a_later_version_or_another_kind_of_file_is_named));
 }

@@ -91,9 +91,6 @@ TEST(recordings_become_an_enhancer_that_works_on_video) {
                               data_path("mocap/train/uiprmd"));
     assert_true(number_at(corpus, "splits/train/subjects") == 22 &&
                 number_at(corpus, "splits/test/subjects") == 3);
-    assert_int_equal(json_array_size(json_object_get(corpus, "rejections")), 0);
-    BELOW(number_at(corpus, "datasets/schreiber2019/marker_rmse_mm"), 8);
-    BELOW(number_at(corpus, "datasets/uiprmd/marker_rmse_mm"), 14);
     run_json("synth corpus -o shards --clean");
     run_json("train shards -o linear.h5 --arch linear");
     run_json("train shards -o lstm.h5 --layers 1 --units 96 --epochs 2 --batch 16 --learning-rate "

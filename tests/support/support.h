@@ -61,6 +61,10 @@ void write_made_up_corpus(const char *folder, int subjects, double seconds);
 const char *made_up_corpus(const char *name, int subjects,
                            double seconds); /* in the test's folder */
 
+/* Writes the motion with seeded joint axes and orders of rotation, after one added frame. */
+const char *write_bvh(const char *name, const dm_skeleton *skeleton, const dm_motion *motion,
+                      double unit, dm_random random);
+
 /* The reference data. Without it the program exits as skipped, or as failed if
  * DENSEMARK_REQUIRE_DATA is set. */
 void require_data(void);
