@@ -54,7 +54,8 @@ static void add_datasets(dm_buffer *page, json_t *datasets) {
         dm_buffer_print(page, " |\n");
     }
     dm_buffer_print(page, "\nThe error is the mean RMS distance from the markers, or from an "
-                          "animation's joints. Duplicates do not count in the share that is kept.\n"
+                          "animation's joints. Duplicates do not count in the share that is kept. "
+                          "Weights apply in `synth --balance`.\n"
                           "\n## Licences and citations\n\n");
     json_object_foreach(datasets, name, dataset) {
         dm_buffer_print(page, "- ");
