@@ -6,6 +6,7 @@
 #include <stdio.h>
 
 #include "core/base/progress.h"
+#include "core/base/team.h"
 #include "core/nn/kernels.h"
 #include "fitting/fit.h"
 #include "formats/text/json.h"
@@ -86,6 +87,7 @@ struct cli_call {
     dm_names words; /* what follows the command's name */
     dm_arena *arena;
     const dm_progress *progress;
+    const dm_team *team; /* of an MPI launch; or NULL */
 
     dm_names inputs;
     const char *output;

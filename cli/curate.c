@@ -35,7 +35,10 @@ static dm_status run(cli_call *call, dm_error *error) {
     CLI_PARSE(call, options, error);
     settings.seed = call->seed;
     settings.progress = call->progress;
+    settings.team = call->team;
     DM_TRY(dm_curate(&call->inputs, call->output, &settings, &call->summary, call->arena, error));
+    if (!dm_team_leads(call->team))
+        return DM_OK;
     dm_path card = dm_path_join(call->output, DM_CORPUS_CARD);
     cli_warn("warning", json_object_get(call->summary, "warnings"), card.text);
     cli_warn("left out", json_object_get(call->summary, "rejections"), card.text);

@@ -57,9 +57,11 @@ static dm_status run(cli_call *call, dm_error *error) {
     int count = dm_max(paths.count, 1);
     dm_enhancer *enhancers;
     DM_ALLOC(enhancers, count, call->arena, error);
-    for (int i = 0; i < count; i++)
+    for (int i = 0; i < count; i++) {
         DM_TRY(dm_enhancer_load(paths.count ? paths.items[i] : NULL, &enhancers[i], call->arena,
                                 error));
+        DM_TRY(dm_enhancer_prepare(&enhancers[i], settings.kernels, call->arena, error));
+    }
     DM_TRY(dm_names_add(&paths, call->arena, error, "%s",
                         dm_path_join(call->inputs.items[0], DM_CORPUS_INDEX).text));
     if (call->output)

@@ -3,6 +3,7 @@
 
 #include "cli/command.h"
 #include "cli/console.h"
+#include "cli/ranks.h"
 
 enum { DONE = 0, FAILED = 1, WRONG_CALL = 2 };
 
@@ -24,7 +25,10 @@ static int run(const cli_command *command, dm_names words) {
     dm_error error;
     cli_call call = {.command = command, .words = words, .arena = &arena};
     const char *text = "";
-    dm_status status = command->run(&call, &error);
+    bool divides = command == &cli_curate || command == &cli_synth || command == &cli_train;
+    dm_status status = divides ? cli_ranks_join(&words, &call.team, &error) : DM_OK;
+    if (status == DM_OK)
+        status = command->run(&call, &error);
     if (status == DM_OK && call.json && call.summary)
         status = dm_json_text(call.summary, &text, &arena, &error);
     if (status == DM_OK && (fputs(text, stdout) < 0 || fflush(stdout) != 0))
@@ -58,9 +62,12 @@ int main(int argc, char **argv) {
     const char *name = argv[1 + help], *names[DM_COUNT(COMMANDS)], *help_words[] = {"--help"};
     for (int i = 0; i < DM_COUNT(COMMANDS); i++) {
         names[i] = COMMANDS[i]->name;
-        if (dm_text_equal(name, names[i]))
-            return run(COMMANDS[i], help ? (dm_names){help_words, 1}
-                                         : (dm_names){(const char **)argv + 2, argc - 2});
+        if (!dm_text_equal(name, names[i]))
+            continue;
+        int status = run(COMMANDS[i], help ? (dm_names){help_words, 1}
+                                           : (dm_names){(const char **)argv + 2, argc - 2});
+        cli_ranks_leave(status);
+        return status;
     }
     const char *meant = cli_suggest(name, &(dm_names){names, DM_COUNT(names)});
     if (meant)

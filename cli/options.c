@@ -177,7 +177,7 @@ dm_status cli_parse(cli_call *call, const cli_option *options, dm_error *error) 
         return DM_BAD_ARGUMENT(error, "--threads takes at most %d", MOST_THREADS);
     if (call->threads > 0)
         omp_set_num_threads(call->threads);
-    call->progress = cli_console(call->quiet);
+    call->progress = cli_console(call->quiet || !dm_team_leads(call->team));
     return DM_OK;
 }
 

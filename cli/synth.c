@@ -42,8 +42,11 @@ static dm_status run(cli_call *call, dm_error *error) {
         DM_TRY(parse_scales(scales, recipe, error));
     recipe->seed = call->seed;
     settings.progress = call->progress;
+    settings.team = call->team;
     DM_TRY(dm_synthesize(call->inputs.items[0], call->output, &settings, &call->summary,
                          call->arena, error));
+    if (!dm_team_leads(call->team))
+        return DM_OK;
     const json_t *windows = json_object_get(call->summary, "windows");
     double short_clips = dm_json_get_number(call->summary, "clips_shorter_than_a_window", 0);
     if (short_clips > 0)

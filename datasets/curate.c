@@ -43,8 +43,9 @@ typedef struct {
 } job;
 
 static int compare_sizes(const void *a, const void *b) {
-    return (((const job *)a)->bytes < ((const job *)b)->bytes) -
-           (((const job *)a)->bytes > ((const job *)b)->bytes);
+    const job *first = a, *second = b;
+    return first->bytes != second->bytes ? (first->bytes < second->bytes ? 1 : -1)
+                                         : (int)(first->source - second->source);
 }
 
 /* The largest go first, so that no thread is left with one at the end. */
@@ -60,9 +61,14 @@ static dm_status refresh_all(curator *c, dm_error *error) {
         jobs[i] = (job){&c->discovery.sources[i], 1};
         for (int f = 0; f < jobs[i].source->recordings.count; f++)
             jobs[i].bytes += dm_file_size(jobs[i].source->recordings.items[f]);
-        total += jobs[i].bytes;
     }
     qsort(jobs, (size_t)count, sizeof *jobs, compare_sizes);
+    count = 0;
+    for (int i = 0; i < c->discovery.count; i++)
+        if (dm_team_takes(c->options->team, i)) {
+            total += jobs[i].bytes;
+            jobs[count++] = jobs[i];
+        }
     dm_progress_advance(progress, "fitting subjects", 0, total, "");
 #pragma omp parallel for schedule(dynamic) if (count > 1)
     for (int i = 0; i < count; i++) {
@@ -133,27 +139,45 @@ static dm_status check_marker_set(const char *path, dm_error *error) {
     return dm_marker_set_read(path, &skeleton, &(dm_names){0}, &scratch, error);
 }
 
+/* The leader claims the corpus and unpacks the archives, before the others look. */
+static dm_status begin(curator *c, const dm_names *inputs, const char *corpus, dm_arena *arena,
+                       dm_error *error) {
+    const dm_team *team = c->options->team;
+    bool leads = dm_team_leads(team);
+    if (!leads)
+        dm_team_wait(team);
+    DM_TRY((leads ? dm_workshop_open : dm_workshop_visit)(&c->workshop, corpus, arena, error));
+    c->discovery = (dm_discovery){.unpacked = c->workshop.unpacked, .is_unpacked = !leads};
+    DM_TRY(dm_discover(inputs, c->options->recipe, &c->discovery, arena, error));
+    DM_TRY(dm_names_append(&c->held_out, &c->options->held_out, arena, error));
+    DM_TRY(dm_roster_create(corpus, &c->discovery, &c->held_out, &c->roster, &c->warnings, arena,
+                            error));
+    if (leads)
+        dm_team_wait(team);
+    return DM_OK;
+}
+
 dm_status dm_curate(const dm_names *inputs, const char *corpus, const dm_curate_options *options,
                     json_t **index, dm_arena *arena, dm_error *error) {
     DM_SCRATCH(scratch);
     curator c = {.options = options};
+    bool leads = dm_team_leads(options->team), outdated = true;
+    int fitted = 0;
     if (options->rules.marker_set)
         DM_TRY(check_marker_set(options->rules.marker_set, error));
-    DM_TRY(dm_workshop_open(&c.workshop, corpus, &scratch, error));
-    DM_TRY(
-        dm_discover(inputs, options->recipe, c.workshop.unpacked, &c.discovery, &scratch, error));
-    DM_TRY(dm_names_append(&c.held_out, &options->held_out, &scratch, error));
-    DM_TRY(dm_roster_create(corpus, &c.discovery, &c.held_out, &c.roster, &c.warnings, &scratch,
-                            error));
+    DM_TRY(begin(&c, inputs, corpus, &scratch, error));
     /* A second round brings back the takes whose better copies have gone. */
-    bool outdated = true;
     for (int round = 0; round < 2 && outdated; round++) {
         outdated = false;
         DM_TRY(refresh_all(&c, error));
-        DM_TRY(check_any_use(&c, error));
-        DM_TRY(dm_drop_duplicates(&c.workshop, &c.roster, &outdated, error));
+        fitted = (int)dm_team_sum(options->team, c.fitted);
+        if (leads) {
+            DM_TRY(check_any_use(&c, error));
+            DM_TRY(dm_drop_duplicates(&c.workshop, &c.roster, &outdated, error));
+        }
+        dm_team_share(options->team, &outdated, sizeof outdated);
     }
     if (options->fitted)
-        *options->fitted = c.fitted;
-    return publish(&c, index, arena, error);
+        *options->fitted = fitted;
+    return leads ? publish(&c, index, arena, error) : DM_OK;
 }

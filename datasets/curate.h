@@ -5,6 +5,7 @@
 #include <stdint.h>
 
 #include "core/base/progress.h"
+#include "core/base/team.h"
 #include "datasets/corpus.h"
 #include "datasets/sources/recipe.h"
 
@@ -14,6 +15,7 @@ typedef struct {
     const char *recipe;  /* as for dm_discover */
     dm_names held_out;   /* datasets that only the test gets */
     uint64_t seed;       /* of the splits */
+    const dm_team *team; /* only its leader gets the index */
     const dm_progress *progress;
     int *fitted; /* is set to the number of subjects that were new or changed; or NULL */
 } dm_curate_options;

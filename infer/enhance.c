@@ -18,28 +18,41 @@ typedef struct {
     dm_arena *arena;
 } enhancement;
 
-/* The networks' answer for complete, Y-up keypoints, on the keypoints' own times. */
-static dm_status predict(const enhancement *e, const dm_binding *binding, const dm_trial *keypoints,
-                         dm_trial *markers, dm_error *error) {
-    DM_SCRATCH(scratch);
+/* One part, for all trials. */
+typedef struct {
+    dm_binding binding;
+    dm_names wanted; /* its keypoints */
+    dm_packed_network packed;
+    dm_sequence *sequences;
+    int sequence_count;
+} part_run;
+
+/* One part on one trial. It has no windows if the trial lacks the part's keypoints. */
+typedef struct {
+    dm_windows windows;
+    const double *clock; /* the trial's times, if the network runs on others */
+    bool *trusted;
+} piece;
+
+/* `keypoints` are complete and Y up. */
+static dm_status cut_windows(const enhancement *e, part_run *run, const dm_trial *keypoints,
+                             piece *p, dm_arena *arena, dm_error *error) {
     const dm_enhancer *enhancer = e->enhancer;
-    dm_signal input = dm_trial_signal(keypoints), output = dm_trial_signal(markers), even;
-    if (enhancer->rate == 0)
-        return dm_run_windows(binding, e->options->kernels, e->options->person, enhancer->window,
-                              &input, &output, error);
-    DM_TRY(dm_signal_clock(keypoints->times, keypoints->frame_count, keypoints->rate, &input.times,
-                           &scratch, error));
-    output.times = input.times;
-    /* Only going down in rate can alias. */
-    double cutoff = keypoints->rate > 1.05 * enhancer->rate ? 0.4 * enhancer->rate : 0;
-    DM_TRY(dm_signal_resample(&input, keypoints->rate, enhancer->rate, cutoff, &even, &scratch,
-                              error));
-    dm_signal predicted = {even.frame_count, output.channel_count, even.times, NULL};
-    DM_ALLOC(predicted.values, (size_t)predicted.frame_count * predicted.channel_count, &scratch,
-             error);
-    DM_TRY(dm_run_windows(binding, e->options->kernels, e->options->person, enhancer->window, &even,
-                          &predicted, error));
-    dm_signal_interpolate(&predicted, &output);
+    dm_signal input = dm_trial_signal(keypoints), even = input;
+    if (enhancer->rate > 0) {
+        DM_TRY(dm_signal_clock(keypoints->times, keypoints->frame_count, keypoints->rate, &p->clock,
+                               arena, error));
+        input.times = p->clock;
+        /* Only going down in rate can alias. */
+        double cutoff = keypoints->rate > 1.05 * enhancer->rate ? 0.4 * enhancer->rate : 0;
+        DM_TRY(dm_signal_resample(&input, keypoints->rate, enhancer->rate, cutoff, &even, arena,
+                                  error));
+    }
+    DM_TRY(dm_windows_cut(&p->windows, &run->binding, e->options->person, enhancer->window, even,
+                          arena, error));
+    DM_GROW(run->sequences, run->sequence_count + p->windows.count, arena, error);
+    for (int i = 0; i < p->windows.count; i++)
+        run->sequences[run->sequence_count++] = p->windows.sequences[i];
     return DM_OK;
 }
 
@@ -71,18 +84,14 @@ static dm_status bridge_gaps(const enhancement *e, const dm_part *part, dm_trial
                         LONGEST_BRIDGED_GAP);
 }
 
-static dm_status run_part(const enhancement *e, const dm_part *part, dm_error *error) {
-    DM_SCRATCH(scratch);
+static dm_status begin_piece(const enhancement *e, part_run *run, piece *p, dm_arena *arena,
+                             dm_error *error) {
     const dm_trial *trial = e->trial;
-    dm_names wanted = {0}, absent = {0};
-    dm_trial keypoints, markers;
-    dm_binding binding;
-    bool *trusted, needed = part == e->enhancer->parts;
-    DM_TRY(dm_names_append(&wanted, &part->inputs, &scratch, error));
-    for (int i = 0; i < e->enhancer->reference.count; i++)
-        if (dm_names_find(&wanted, e->enhancer->reference.items[i]) < 0)
-            DM_TRY(dm_names_add(&wanted, &scratch, error, "%s", e->enhancer->reference.items[i]));
-    DM_TRY(dm_keypoints_select(trial, &wanted, &keypoints, &absent, &scratch, error));
+    const dm_part *part = run->binding.part;
+    dm_names absent = {0};
+    dm_trial keypoints;
+    bool needed = part == e->enhancer->parts;
+    DM_TRY(dm_keypoints_select(trial, &run->wanted, &keypoints, &absent, arena, error));
     if (absent.count > 0 && needed)
         return DM_BAD_INPUT(error,
                             "%s: it never shows the keypoints %s; check the triangulation, and use "
@@ -97,26 +106,41 @@ static dm_status run_part(const enhancement *e, const dm_part *part, dm_error *e
     if (needed)
         DM_TRY(dm_keypoints_check(&keypoints, e->options->person.height, e->warnings, e->arena,
                                   error));
-    DM_ALLOC(trusted, trial->frame_count, &scratch, error);
-    DM_TRY(bridge_gaps(e, part, &keypoints, trusted, error));
-    DM_TRY(dm_trial_create(&markers, trial->path, &part->outputs, trial->frame_count, trial->rate,
+    DM_ALLOC(p->trusted, trial->frame_count, arena, error);
+    DM_TRY(bridge_gaps(e, part, &keypoints, p->trusted, error));
+    return cut_windows(e, run, &keypoints, p, arena, error);
+}
+
+static dm_status finish_piece(const enhancement *e, const piece *p, dm_error *error) {
+    DM_SCRATCH(scratch);
+    const dm_names *outputs = &p->windows.binding->part->outputs;
+    dm_mat3 to_y_up = dm_rotation_to_y_up(e->options->up);
+    dm_trial markers;
+    int *columns;
+    DM_TRY(dm_trial_create(&markers, e->trial->path, outputs, e->trial->frame_count, e->trial->rate,
                            &scratch, error));
-    DM_TRY(
-        dm_binding_create(&binding, e->enhancer, part, &wanted, &part->outputs, &scratch, error));
-    DM_TRY(predict(e, &binding, &keypoints, &markers, error));
-    for (int m = 0; m < part->outputs.count; m++) {
-        int column = dm_names_find(&e->result->names, part->outputs.items[m]);
-        for (int frame = 0; frame < trial->frame_count; frame++)
-            if (trusted[frame])
-                dm_trial_frame(e->result, frame)[column] =
-                    dm_unrotate(&to_y_up, dm_trial_frame(&markers, frame)[m]);
-    }
+    dm_signal output = dm_trial_signal(&markers),
+              predicted = {p->windows.keypoints.frame_count, output.channel_count,
+                           p->windows.keypoints.times, output.values};
+    if (p->clock)
+        DM_ALLOC(predicted.values, (size_t)predicted.frame_count * predicted.channel_count,
+                 &scratch, error);
+    DM_TRY(dm_windows_join(&p->windows, &predicted, error));
+    output.times = p->clock;
+    if (p->clock)
+        dm_signal_interpolate(&predicted, &output);
+    DM_ALLOC(columns, outputs->count, &scratch, error);
+    for (int m = 0; m < outputs->count; m++)
+        columns[m] = dm_names_find(&e->result->names, outputs->items[m]);
+    for (int frame = 0; frame < markers.frame_count; frame++)
+        for (int m = 0; m < outputs->count && p->trusted[frame]; m++)
+            dm_trial_frame(e->result, frame)[columns[m]] =
+                dm_unrotate(&to_y_up, dm_trial_frame(&markers, frame)[m]);
     return DM_OK;
 }
 
-/* The standard markers come first and in their order, whichever order the networks have. */
-static dm_status list_markers(const dm_enhancer *enhancer, dm_names *markers, dm_arena *arena,
-                              dm_error *error) {
+dm_status dm_enhance_list_markers(const dm_enhancer *enhancer, dm_names *markers, dm_arena *arena,
+                                  dm_error *error) {
     DM_TRY(dm_builtin_marker_names(DM_KEYPOINT_COUNT, DM_ANATOMICAL_COUNT, markers, arena, error));
     for (int p = 0; p < enhancer->part_count; p++)
         for (int m = 0; m < enhancer->parts[p].outputs.count; m++)
@@ -132,7 +156,7 @@ static dm_status start_result(const enhancement *e, dm_error *error) {
     dm_names names = {0}, markers = {0};
     int *kept;
     DM_ALLOC(kept, trial->names.count, &scratch, error);
-    DM_TRY(list_markers(e->enhancer, &markers, &scratch, error));
+    DM_TRY(dm_enhance_list_markers(e->enhancer, &markers, &scratch, error));
     for (int i = 0; i < trial->names.count; i++)
         if (dm_names_find(&markers, trial->names.items[i]) < 0) {
             kept[names.count] = i;
@@ -157,13 +181,46 @@ static dm_status start_result(const enhancement *e, dm_error *error) {
                         trial->path, trial->names.count - kept_count);
 }
 
-dm_status dm_enhance_trial(const dm_enhancer *enhancer, const dm_trial *trial,
-                           const dm_enhance_options *options, dm_trial *result, dm_names *warnings,
-                           dm_arena *arena, dm_error *error) {
-    enhancement e = {enhancer, trial, options, result, warnings, arena};
-    DM_TRY(start_result(&e, error));
-    for (int p = 0; p < enhancer->part_count; p++)
-        DM_TRY(run_part(&e, &enhancer->parts[p], error));
+static dm_status begin_part(const dm_enhancer *enhancer, const dm_part *part,
+                            const dm_kernels *kernels, part_run *run, dm_arena *arena,
+                            dm_error *error) {
+    DM_TRY(dm_binding_create_own(&run->binding, enhancer, part, &run->wanted, arena, error));
+    run->packed = part->packed;
+    return run->packed.kernels == kernels ? DM_OK
+                                          : dm_packed_network_create(&run->packed, &part->network,
+                                                                     kernels, false, arena, error);
+}
+
+dm_status dm_enhance_trials(const dm_enhancer *enhancer, const dm_trial *trials, int count,
+                            const dm_enhance_options *options, dm_trial *results,
+                            dm_names *warnings, dm_arena *arena, dm_error *error) {
+    DM_SCRATCH(scratch);
+    ptrdiff_t parts = enhancer->part_count;
+    enhancement *each;
+    part_run *runs;
+    piece *pieces;
+    dm_job *jobs;
+    DM_ALLOC(each, count, &scratch, error);
+    DM_ALLOC(runs, parts, &scratch, error);
+    DM_ALLOC(jobs, parts, &scratch, error);
+    DM_ALLOC(pieces, count * parts, &scratch, error);
+    for (int p = 0; p < parts; p++)
+        DM_TRY(
+            begin_part(enhancer, &enhancer->parts[p], options->kernels, &runs[p], &scratch, error));
+    for (int t = 0; t < count; t++) {
+        each[t] =
+            (enhancement){enhancer, &trials[t], &options[t], &results[t], &warnings[t], arena};
+        DM_TRY(start_result(&each[t], error));
+        for (int p = 0; p < parts; p++)
+            DM_TRY(begin_piece(&each[t], &runs[p], &pieces[t * parts + p], &scratch, error));
+    }
+    for (int p = 0; p < parts; p++)
+        jobs[p] =
+            (dm_job){&runs[p].binding, &runs[p].packed, runs[p].sequences, runs[p].sequence_count};
+    DM_TRY(dm_run_jobs(jobs, (int)parts, error));
+    for (ptrdiff_t i = 0; i < count * parts; i++)
+        if (pieces[i].windows.count > 0)
+            DM_TRY(finish_piece(&each[i / parts], &pieces[i], error));
     return DM_OK;
 }
 

@@ -10,11 +10,23 @@ typedef struct {
     const dm_kernels *kernels;
 } dm_enhance_options;
 
-/* `result` holds the trial's points, unchanged, and then the enhancer's markers, in the trial's
- * axes and times. Points that bear a marker's name, left by an earlier enhancer, are dropped. */
-dm_status dm_enhance_trial(const dm_enhancer *enhancer, const dm_trial *trial,
-                           const dm_enhance_options *options, dm_trial *result, dm_names *warnings,
-                           dm_arena *arena, dm_error *error);
+/* Each trial has its own options, result and warnings, but all share batches and the first's
+ * kernels. A result holds the trial's points, unchanged, and then the enhancer's markers, in the
+ * trial's axes and times. Points that bear a marker's name, left by an earlier enhancer, are
+ * dropped. */
+dm_status dm_enhance_trials(const dm_enhancer *enhancer, const dm_trial *trials, int count,
+                            const dm_enhance_options *options, dm_trial *results,
+                            dm_names *warnings, dm_arena *arena, dm_error *error);
+
+static inline dm_status dm_enhance_trial(const dm_enhancer *enhancer, const dm_trial *trial,
+                                         const dm_enhance_options *options, dm_trial *result,
+                                         dm_names *warnings, dm_arena *arena, dm_error *error) {
+    return dm_enhance_trials(enhancer, trial, 1, options, result, warnings, arena, error);
+}
+
+/* The standard markers come first and in their order, whichever order the networks have. */
+dm_status dm_enhance_list_markers(const dm_enhancer *enhancer, dm_names *markers, dm_arena *arena,
+                                  dm_error *error);
 
 /* Fills what `person` lacks from the metadata beside the trial, or from the trial itself. Fails if
  * either figure is then unknown. */

@@ -7,7 +7,7 @@
 extern const dm_resource dm_enhancer_files[];
 
 static const char FORMAT[] = "densemark-enhancer";
-enum { VERSION = 1 };
+enum { VERSION = 2 };
 
 static dm_status create_part(dm_part *part, dm_network_shape shape, dm_arena *arena,
                              dm_error *error) {
@@ -54,14 +54,14 @@ dm_status dm_enhancer_describe(const dm_enhancer *enhancer, json_t **header, dm_
     for (const dm_part *part = enhancer->parts; part < enhancer->parts + enhancer->part_count;
          part++) {
         const dm_network_shape *shape = &part->network.shape;
-        DM_TRY(dm_json_append(json_object_get(*header, "networks"),
-                              json_pack("{ss ss si si sI so so}", "name", part->name,
-                                        "architecture", dm_network_architecture(shape), "layers",
-                                        shape->layers, "units", shape->units, "parameters",
-                                        (json_int_t)part->network.parameter_count, "inputs",
-                                        dm_json_names(&part->inputs), "outputs",
-                                        dm_json_names(&part->outputs)),
-                              error));
+        DM_TRY(dm_json_append(
+            json_object_get(*header, "networks"),
+            json_pack("{ss ss si si si si sI so so}", "name", part->name, "architecture",
+                      dm_network_architecture(shape), "layers", shape->layers, "units",
+                      shape->units, "heads", shape->heads, "inner_units", shape->inner_units,
+                      "parameters", (json_int_t)part->network.parameter_count, "inputs",
+                      dm_json_names(&part->inputs), "outputs", dm_json_names(&part->outputs)),
+            error));
     }
     return DM_OK;
 }
@@ -113,15 +113,17 @@ static dm_status read_part(dm_h5 *file, const json_t *entry, dm_part *part, dm_a
                            dm_error *error) {
     const char *architecture;
     json_t *inputs, *outputs;
-    int layers, units;
-    DM_TRY(dm_json_unpack(entry, file->path, error, "{ss ss si si so so}", "name", &part->name,
-                          "architecture", &architecture, "layers", &layers, "units", &units,
-                          "inputs", &inputs, "outputs", &outputs));
+    dm_network_shape shape = {0};
+    DM_TRY(dm_json_unpack(entry, file->path, error, "{ss ss si si s?i s?i so so}", "name",
+                          &part->name, "architecture", &architecture, "layers", &shape.layers,
+                          "units", &shape.units, "heads", &shape.heads, "inner_units",
+                          &shape.inner_units, "inputs", &inputs, "outputs", &outputs));
     DM_TRY(dm_json_to_names(inputs, file->path, &part->inputs, arena, error));
     DM_TRY(dm_json_to_names(outputs, file->path, &part->outputs, arena, error));
-    dm_network_shape shape = {3 * part->inputs.count + 2, 3 * part->outputs.count, layers, units,
-                              dm_text_ends_nocase(architecture, "-residual")};
-    if (!dm_text_equal(architecture, dm_network_architecture(&shape)) ||
+    shape.inputs = 3 * part->inputs.count + 2;
+    shape.outputs = 3 * part->outputs.count;
+    if (!dm_network_parse_architecture(architecture, &shape) ||
+        !dm_text_equal(architecture, dm_network_architecture(&shape)) ||
         !dm_network_shape_valid(&shape))
         return DM_BAD_INPUT(
             error,
@@ -172,4 +174,12 @@ dm_status dm_enhancer_load(const char *path, dm_enhancer *enhancer, dm_arena *ar
         return DM_BAD_ARGUMENT(error, "this build has no built-in enhancer; pass --enhancer");
     DM_TRY(dm_h5_read_header(file, FORMAT, VERSION, &header, arena, error));
     return dm_enhancer_read(file, header, enhancer, arena, error);
+}
+
+dm_status dm_enhancer_prepare(dm_enhancer *enhancer, const dm_kernels *kernels, dm_arena *arena,
+                              dm_error *error) {
+    for (dm_part *part = enhancer->parts; part < enhancer->parts + enhancer->part_count; part++)
+        DM_TRY(
+            dm_packed_network_create(&part->packed, &part->network, kernels, false, arena, error));
+    return DM_OK;
 }

@@ -2,7 +2,7 @@
 #ifndef DM_INFER_ENHANCER_H
 #define DM_INFER_ENHANCER_H
 
-#include "core/nn/network.h"
+#include "core/nn/packed.h"
 #include "formats/storage/hdf5.h"
 
 /* One network. Its features are each input's x, y and z, less the reference point and divided by
@@ -13,6 +13,7 @@ typedef struct {
     dm_names inputs, outputs;
     double *mean, *deviation; /* [network.shape.inputs] */
     dm_network network;
+    dm_packed_network packed; /* once the enhancer is prepared */
 } dm_part;
 
 enum { DM_BODY_PART, DM_ARM_PART, DM_STANDARD_PARTS };
@@ -38,6 +39,10 @@ dm_status dm_enhancer_add_standard_part(dm_enhancer *enhancer, int which, dm_net
  * or DM_BUILTIN_ENHANCER. */
 dm_status dm_enhancer_load(const char *path, dm_enhancer *enhancer, dm_arena *arena,
                            dm_error *error);
+
+/* Packs the weights for these kernels, which spares each later run with them that work. */
+dm_status dm_enhancer_prepare(dm_enhancer *enhancer, const dm_kernels *kernels, dm_arena *arena,
+                              dm_error *error);
 
 dm_status dm_enhancer_save(const char *path, const dm_enhancer *enhancer, dm_error *error);
 

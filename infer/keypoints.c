@@ -6,8 +6,25 @@ static const struct {
     const char *name, *right, *left;
 } MIDPOINTS[] = {{"Neck", "RShoulder", "LShoulder"}, {"midHip", "RHip", "LHip"}};
 
+dm_keypoint_source dm_keypoint_find(const dm_trial *trial, const char *name) {
+    dm_keypoint_source source = {dm_trial_find(trial, name), -1, -1};
+    for (int m = 0; m < DM_COUNT(MIDPOINTS); m++)
+        if (dm_text_equal(name, MIDPOINTS[m].name)) {
+            source.right = dm_trial_find(trial, MIDPOINTS[m].right);
+            source.left = dm_trial_find(trial, MIDPOINTS[m].left);
+        }
+    return source;
+}
+
 static dm_vec3 sample(const dm_trial *trial, int frame, int column) {
     return column < 0 ? dm_hidden() : dm_trial_frame(trial, frame)[column];
+}
+
+dm_vec3 dm_keypoint_at(const dm_trial *trial, int frame, dm_keypoint_source source) {
+    dm_vec3 point = sample(trial, frame, source.column);
+    return dm_is_seen(point)
+               ? point
+               : dm_midpoint(sample(trial, frame, source.right), sample(trial, frame, source.left));
 }
 
 dm_status dm_keypoints_select(const dm_trial *trial, const dm_names *wanted, dm_trial *selected,
@@ -17,19 +34,9 @@ dm_status dm_keypoints_select(const dm_trial *trial, const dm_names *wanted, dm_
     selected->times = trial->times;
     selected->file_unit = trial->file_unit;
     for (int i = 0; i < wanted->count; i++) {
-        int column = dm_trial_find(trial, wanted->items[i]), right = -1, left = -1;
-        for (int m = 0; m < DM_COUNT(MIDPOINTS); m++)
-            if (dm_text_equal(wanted->items[i], MIDPOINTS[m].name)) {
-                right = dm_trial_find(trial, MIDPOINTS[m].right);
-                left = dm_trial_find(trial, MIDPOINTS[m].left);
-            }
-        for (int frame = 0; frame < trial->frame_count; frame++) {
-            dm_vec3 point = sample(trial, frame, column);
-            dm_trial_frame(selected, frame)[i] =
-                dm_is_seen(point)
-                    ? point
-                    : dm_midpoint(sample(trial, frame, right), sample(trial, frame, left));
-        }
+        dm_keypoint_source source = dm_keypoint_find(trial, wanted->items[i]);
+        for (int frame = 0; frame < trial->frame_count; frame++)
+            dm_trial_frame(selected, frame)[i] = dm_keypoint_at(trial, frame, source);
         if (dm_trial_seen(selected, i) == 0)
             DM_TRY(dm_names_add(absent, arena, error, "%s", wanted->items[i]));
     }

@@ -4,6 +4,14 @@
 
 #include "core/base/trial.h"
 
+/* A keypoint's own column, and the two that it lies between; each is negative if there is none. */
+typedef struct {
+    int column, right, left;
+} dm_keypoint_source;
+
+dm_keypoint_source dm_keypoint_find(const dm_trial *trial, const char *name);
+dm_vec3 dm_keypoint_at(const dm_trial *trial, int frame, dm_keypoint_source source);
+
 /* A trial of just the `wanted` points, on the same times. Neck and midHip are derived from the
  * shoulders and hips wherever the trial lacks them. Adds to `absent` those that are never seen. */
 dm_status dm_keypoints_select(const dm_trial *trial, const dm_names *wanted, dm_trial *selected,

@@ -1,6 +1,7 @@
 #include "infer/runner.h"
 
 #include <omp.h>
+#include <stdlib.h>
 
 #include "core/base/number.h"
 
@@ -29,92 +30,179 @@ dm_status dm_binding_create(dm_binding *binding, const dm_enhancer *enhancer, co
     return locate(&part->outputs, markers, &binding->outputs, enhancer->name, arena, error);
 }
 
-static dm_vec3 reference_point(const dm_binding *binding, const float *keypoints) {
-    dm_vec3 sum = {{0}};
+dm_status dm_binding_create_own(dm_binding *binding, const dm_enhancer *enhancer,
+                                const dm_part *part, dm_names *keypoints, dm_arena *arena,
+                                dm_error *error) {
+    *keypoints = (dm_names){0};
+    DM_TRY(dm_names_append(keypoints, &part->inputs, arena, error));
+    for (int i = 0; i < enhancer->reference.count; i++)
+        if (dm_names_find(keypoints, enhancer->reference.items[i]) < 0)
+            DM_TRY(dm_names_add(keypoints, arena, error, "%s", enhancer->reference.items[i]));
+    return dm_binding_create(binding, enhancer, part, keypoints, &part->outputs, arena, error);
+}
+
+typedef struct {
+    const float *keypoints;
+    float *markers, reference[3];
+} frame_points;
+
+static frame_points points_of(const dm_binding *binding, const dm_sequence *sequence,
+                              size_t frame) {
+    frame_points points = {sequence->keypoints + frame * 3 * (size_t)binding->keypoint_count,
+                           sequence->markers + frame * 3 * (size_t)binding->marker_count,
+                           {0}};
+    float share = 1 / (float)binding->reference_count;
     for (int i = 0; i < binding->reference_count; i++)
         for (int k = 0; k < 3; k++)
-            sum.e[k] += keypoints[3 * binding->reference[i] + k];
-    return dm_times(1.0 / binding->reference_count, sum);
+            points.reference[k] += share * points.keypoints[3 * binding->reference[i] + k];
+    return points;
 }
 
-void dm_binding_features(const dm_binding *binding, const float *keypoints, dm_person person,
-                         float *features) {
+void dm_binding_features(const dm_binding *binding, const dm_sequence *sequence, float *features,
+                         size_t stride) {
     const dm_part *part = binding->part;
-    dm_vec3 reference = reference_point(binding, keypoints);
-    double per_height = 1 / person.height;
-    int f = 0;
-    for (int i = 0; i < part->inputs.count; i++)
-        for (int k = 0; k < 3; k++, f++) {
-            double value = (keypoints[3 * binding->inputs[i] + k] - reference.e[k]) * per_height;
-            features[f] = (float)((value - part->mean[f]) / part->deviation[f]);
-        }
-    features[f] = (float)((person.height - part->mean[f]) / part->deviation[f]);
-    features[f + 1] = (float)((person.mass - part->mean[f + 1]) / part->deviation[f + 1]);
+    int count = 3 * part->inputs.count;
+    float gains[DM_MOST_FEATURES], shifts[DM_MOST_FEATURES];
+    for (int f = 0; f < count + 2; f++) {
+        double value = f < count ? 0 : f == count ? sequence->person.height : sequence->person.mass;
+        gains[f] = (float)(1 / (sequence->person.height * part->deviation[f]));
+        shifts[f] = (float)((value - part->mean[f]) / part->deviation[f]);
+    }
+    for (size_t frame = 0; frame < (size_t)sequence->frames; frame++, features += stride) {
+        frame_points points = points_of(binding, sequence, frame);
+        for (int i = 0, f = 0; f < count; i++)
+            for (int k = 0; k < 3; k++, f++)
+                features[f] = (points.keypoints[3 * binding->inputs[i] + k] - points.reference[k]) *
+                                  gains[f] +
+                              shifts[f];
+        features[count] = shifts[count];
+        features[count + 1] = shifts[count + 1];
+    }
 }
 
-void dm_binding_targets(const dm_binding *binding, const float *keypoints, const float *markers,
-                        dm_person person, float *targets) {
-    dm_vec3 reference = reference_point(binding, keypoints);
-    double per_height = 1 / person.height;
-    for (int i = 0; i < binding->part->outputs.count; i++)
-        for (int k = 0; k < 3; k++)
-            *targets++ =
-                (float)((markers[3 * binding->outputs[i] + k] - reference.e[k]) * per_height);
-}
-
-static void place_markers(const dm_binding *binding, const float *keypoints, const float *outputs,
-                          dm_person person, float *markers) {
-    dm_vec3 reference = reference_point(binding, keypoints);
-    for (int i = 0; i < binding->part->outputs.count; i++)
-        for (int k = 0; k < 3; k++)
-            markers[3 * binding->outputs[i] + k] =
-                (float)(reference.e[k] + person.height * *outputs++);
-}
-
-enum { BATCH = 24, ROWS_AT_A_TIME = 480 };
-
-static void run_batch(const dm_binding *binding, dm_pass *pass, const dm_sequence *sequences,
-                      int count, int frames, int most_steps) {
-    const dm_network_shape *shape = &binding->part->network.shape;
-    size_t keypoint_values = 3 * (size_t)binding->keypoint_count,
-           marker_values = 3 * (size_t)binding->marker_count;
-    for (int first = 0; first < frames; first += most_steps) {
-        int steps = dm_min(most_steps, frames - first);
-        for (int row = 0; row < steps * count; row++) {
-            const dm_sequence *s = &sequences[row % count];
-            dm_binding_features(binding,
-                                s->keypoints + (size_t)(first + row / count) * keypoint_values,
-                                s->person, pass->inputs + (size_t)row * shape->inputs);
-        }
-        dm_pass_forward(pass, steps, count, first > 0);
-        for (int row = 0; row < steps * count; row++) {
-            const dm_sequence *s = &sequences[row % count];
-            size_t frame = (size_t)first + (size_t)(row / count);
-            place_markers(binding, s->keypoints + frame * keypoint_values,
-                          pass->outputs + (size_t)row * shape->outputs, s->person,
-                          s->markers + frame * marker_values);
+void dm_binding_targets(const dm_binding *binding, const dm_sequence *sequence, float *targets,
+                        size_t stride) {
+    float per_height = (float)(1 / sequence->person.height);
+    for (size_t frame = 0; frame < (size_t)sequence->frames; frame++, targets += stride) {
+        frame_points points = points_of(binding, sequence, frame);
+        for (ptrdiff_t i = 0; i < binding->part->outputs.count; i++) {
+            const float *marker = points.markers + 3 * (ptrdiff_t)binding->outputs[i];
+            for (int k = 0; k < 3; k++)
+                targets[3 * i + k] = (marker[k] - points.reference[k]) * per_height;
         }
     }
 }
 
-dm_status dm_run_sequences(const dm_binding *binding, const dm_kernels *kernels,
-                           const dm_sequence *sequences, int count, int frames, dm_error *error) {
-    if (count == 0 || frames == 0)
+void dm_binding_place(const dm_binding *binding, const dm_sequence *sequence, const float *outputs,
+                      size_t stride) {
+    for (size_t frame = 0; frame < (size_t)sequence->frames; frame++, outputs += stride) {
+        frame_points points = points_of(binding, sequence, frame);
+        for (int i = 0; i < binding->part->outputs.count; i++)
+            for (int k = 0; k < 3; k++)
+                points.markers[3 * binding->outputs[i] + k] =
+                    (float)(points.reference[k] + sequence->person.height * outputs[3 * i + k]);
+    }
+}
+
+/* Sequences of one job that run side by side, the longest first. */
+typedef struct {
+    const dm_job *job;
+    const dm_sequence *sequences;
+    int count;
+} batch;
+
+static dm_sequence stretch_of(const dm_binding *binding, const dm_sequence *whole, int first,
+                              int steps) {
+    frame_points points = points_of(binding, whole, (size_t)first);
+    return (dm_sequence){points.keypoints, points.markers, whole->person,
+                         dm_min(steps, whole->frames - first)};
+}
+
+/* A sequence that has ended runs on, from whatever inputs it last had, and is not read. */
+static void run_batch(const batch *b, dm_pass *pass) {
+    const dm_binding *binding = b->job->binding;
+    size_t inputs = (size_t)binding->part->network.shape.inputs,
+           outputs = (size_t)binding->part->network.shape.outputs;
+    for (int first = 0; first < b->sequences->frames; first += pass->most_steps) {
+        int steps = dm_min(pass->most_steps, b->sequences->frames - first);
+        dm_row_order order = dm_pass_order(pass, steps, b->count);
+        for (int s = 0; s < b->count && first < b->sequences[s].frames; s++) {
+            dm_sequence stretch = stretch_of(binding, &b->sequences[s], first, steps);
+            dm_binding_features(binding, &stretch, pass->inputs + s * order.per_sequence * inputs,
+                                order.per_step * inputs);
+        }
+        dm_pass_forward(pass, steps, b->count, first > 0);
+        for (int s = 0; s < b->count && first < b->sequences[s].frames; s++) {
+            dm_sequence stretch = stretch_of(binding, &b->sequences[s], first, steps);
+            dm_binding_place(binding, &stretch, pass->outputs + s * order.per_sequence * outputs,
+                             order.per_step * outputs);
+        }
+    }
+}
+
+/* The pass is made anew only when the one at hand does not serve. */
+static dm_status fit_pass(const batch *b, dm_pass *pass, dm_arena *arena, dm_error *error) {
+    enum { ROWS_AT_A_TIME = 768 };
+    const dm_packed_network *packed = b->job->packed;
+    int steps = b->sequences->frames;
+    if (dm_network_is_causal(&packed->network->shape))
+        steps = dm_min(steps, ROWS_AT_A_TIME / b->count);
+    if (pass->packed == packed && pass->most_steps >= steps && pass->most_sequences >= b->count)
         return DM_OK;
-    DM_SCRATCH(scratch);
-    int batches = (count + BATCH - 1) / BATCH, widest = dm_min(count, BATCH);
-    int lanes = omp_in_parallel() ? 1 : dm_min(omp_get_max_threads(), batches);
-    int most_steps = dm_min(frames, ROWS_AT_A_TIME / widest);
-    dm_packed_network packed;
-    dm_pass *passes;
-    DM_TRY(dm_packed_network_create(&packed, &binding->part->network, kernels, false, &scratch,
-                                    error));
-    DM_ALLOC(passes, lanes, &scratch, error);
-    for (int lane = 0; lane < lanes; lane++)
-        DM_TRY(dm_pass_create(&passes[lane], &packed, most_steps, widest, &scratch, error));
-#pragma omp parallel for schedule(dynamic) num_threads(lanes)
-    for (int batch = 0; batch < batches; batch++)
-        run_batch(binding, &passes[omp_get_thread_num()], sequences + (size_t)batch * BATCH,
-                  dm_min(BATCH, count - batch * BATCH), frames, most_steps);
+    dm_arena_free(arena);
+    if (dm_pass_create(pass, packed, steps, b->count, arena, error) == DM_OK)
+        return DM_OK;
+    pass->packed = NULL;
+    return error->status;
+}
+
+static int compare_lengths(const void *a, const void *b) {
+    return ((const dm_sequence *)b)->frames - ((const dm_sequence *)a)->frames;
+}
+
+/* Batches are kept small enough that each of `threads` gets one. Only a causal network can take
+ * unequal lengths together. */
+static dm_status add_batches(const dm_job *job, int threads, batch **batches, int *count,
+                             dm_arena *arena, dm_error *error) {
+    dm_sequence *sorted;
+    DM_ALLOC(sorted, job->count, arena, error);
+    for (int i = 0; i < job->count; i++)
+        sorted[i] = job->sequences[i];
+    qsort(sorted, (size_t)job->count, sizeof *sorted, compare_lengths);
+    for (int first = 0, end; first < job->count && sorted[first].frames > 0; first = end) {
+        int frames = sorted[first].frames,
+            least = dm_network_is_causal(&job->packed->network->shape) ? (frames + 1) / 2 : frames,
+            most = dm_min(dm_pass_best_sequences(job->packed, frames),
+                          (job->count + threads - 1) / threads);
+        end = first + 1;
+        while (end < job->count && end - first < most && sorted[end].frames >= least)
+            end++;
+        DM_GROW(*batches, *count + 1, arena, error);
+        (*batches)[(*count)++] = (batch){job, sorted + first, end - first};
+    }
     return DM_OK;
+}
+
+dm_status dm_run_jobs(const dm_job *jobs, int count, dm_error *error) {
+    DM_SCRATCH(scratch);
+    dm_loop_error failure = {0};
+    batch *batches = NULL;
+    int threads = omp_in_parallel() ? 1 : omp_get_max_threads(), batch_count = 0;
+    for (int j = 0; j < count; j++)
+        DM_TRY(add_batches(&jobs[j], (threads + count - 1) / count, &batches, &batch_count,
+                           &scratch, error));
+#pragma omp parallel num_threads(dm_max(dm_min(threads, batch_count), 1))
+    {
+        DM_SCRATCH(own);
+        dm_pass pass = {0};
+#pragma omp for schedule(dynamic) nowait
+        for (int b = 0; b < batch_count; b++) {
+            dm_error fault;
+            if (fit_pass(&batches[b], &pass, &own, &fault) == DM_OK)
+                run_batch(&batches[b], &pass);
+            else
+                dm_loop_error_keep(&failure, b, &fault);
+        }
+    }
+    return dm_loop_error_finish(&failure, error);
 }

@@ -1,4 +1,4 @@
-/* Running one part of an enhancer over arrays of keypoints. Training and inference both take their
+/* Running the parts of an enhancer over arrays of keypoints. Training and inference both take their
  * features from here. */
 #ifndef DM_INFER_RUNNER_H
 #define DM_INFER_RUNNER_H
@@ -19,21 +19,37 @@ dm_status dm_binding_create(dm_binding *binding, const dm_enhancer *enhancer, co
                             const dm_names *keypoints, const dm_names *markers, dm_arena *arena,
                             dm_error *error);
 
-/* One frame's features, and the outputs that would give its `markers`. */
-void dm_binding_features(const dm_binding *binding, const float *keypoints, dm_person person,
-                         float *features);
-void dm_binding_targets(const dm_binding *binding, const float *keypoints, const float *markers,
-                        dm_person person, float *targets);
+/* The same for frames of just the part's own points. `keypoints` gets their names. */
+dm_status dm_binding_create_own(dm_binding *binding, const dm_enhancer *enhancer,
+                                const dm_part *part, dm_names *keypoints, dm_arena *arena,
+                                dm_error *error);
 
 typedef struct {
     const float *keypoints; /* [frames][keypoint_count][3] */
     float *markers;         /* [frames][marker_count][3]; the part sets its own */
     dm_person person;
+    int frames;
 } dm_sequence;
 
-/* Predicts `count` sequences of `frames` frames each, in batches on all threads. The network's
- * state starts at zero for each, and memory does not grow with `frames`. */
-dm_status dm_run_sequences(const dm_binding *binding, const dm_kernels *kernels,
-                           const dm_sequence *sequences, int count, int frames, dm_error *error);
+/* Each frame's features; the outputs that would give its markers; and the markers that outputs
+ * give. A frame's values lie `stride` after the one before. */
+void dm_binding_features(const dm_binding *binding, const dm_sequence *sequence, float *features,
+                         size_t stride);
+void dm_binding_targets(const dm_binding *binding, const dm_sequence *sequence, float *targets,
+                        size_t stride);
+void dm_binding_place(const dm_binding *binding, const dm_sequence *sequence, const float *outputs,
+                      size_t stride);
+
+/* One part's work. */
+typedef struct {
+    const dm_binding *binding;
+    const dm_packed_network *packed;
+    const dm_sequence *sequences;
+    int count;
+} dm_job;
+
+/* Predicts all sequences of jobs[count], in batches on all threads. The network's state starts at
+ * zero for each. A causal network's memory does not grow with their frames. */
+dm_status dm_run_jobs(const dm_job *jobs, int count, dm_error *error);
 
 #endif

@@ -46,12 +46,21 @@ static dm_status enhance_all(dm_recordings *recordings, const dm_enhancer *enhan
                              dm_names *warnings, dm_arena *arena, dm_error *error) {
     options.person = recordings->person;
     DM_TRY(dm_enhance_find_person(recordings->trials, &options.person, error));
+    dm_enhance_options *each;
+    dm_trial *results;
+    dm_names *notes;
+    DM_ALLOC(each, recordings->count, arena, error);
+    DM_ALLOC(results, recordings->count, arena, error);
+    DM_ALLOC(notes, recordings->count, arena, error);
+    for (int i = 0; i < recordings->count; i++)
+        each[i] = options;
+    dm_progress_advance(progress, "enhancing", 0, 1, "");
+    DM_TRY(dm_enhance_trials(enhancer, recordings->trials, recordings->count, each, results, notes,
+                             arena, error));
+    dm_progress_advance(progress, "enhancing", 1, 1, "");
     for (int i = 0; i < recordings->count; i++) {
-        dm_trial keypoints = recordings->trials[i];
-        DM_TRY(dm_enhance_trial(enhancer, &keypoints, &options, &recordings->trials[i], warnings,
-                                arena, error));
-        dm_progress_advance(progress, "enhancing", i + 1, recordings->count,
-                            recordings->names.items[i]);
+        recordings->trials[i] = results[i];
+        DM_TRY(dm_names_append(warnings, &notes[i], arena, error));
     }
     return DM_OK;
 }

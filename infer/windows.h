@@ -1,14 +1,29 @@
-/* Running a network over a trial of any length. */
+/* Cutting a trial of any length into the sequences that a network runs over.
+ *
+ * A network that learnt from windows sees only such windows, half overlapping and cross-faded, so
+ * its state cannot drift and there are no seams. With no window, the trial is one sequence. */
 #ifndef DM_INFER_WINDOWS_H
 #define DM_INFER_WINDOWS_H
 
 #include "infer/runner.h"
 
-/* Fills `markers` from `keypoints`, which has the same frames and no gaps. A network that learnt
- * from windows of `window` frames sees only such windows, half overlapping and cross-faded, so its
- * state cannot drift and there are no seams. With no `window`, the trial is one sequence. */
-dm_status dm_run_windows(const dm_binding *binding, const dm_kernels *kernels, dm_person person,
-                         int window, const dm_signal *keypoints, dm_signal *markers,
-                         dm_error *error);
+/* Frames before zero are a lead-in: the trial's start played backwards, which spares its first
+ * frames the network's settling. */
+typedef struct {
+    const dm_binding *binding;
+    dm_signal keypoints;
+    int lead, length, hop, count;
+    dm_sequence *sequences; /* [count] */
+} dm_windows;
+
+/* `keypoints` have no gaps. */
+dm_status dm_windows_cut(dm_windows *windows, const dm_binding *binding, dm_person person,
+                         int window, dm_signal keypoints, dm_arena *arena, dm_error *error);
+
+/* Once the sequences have run, fills `markers`, which has the keypoints' frames. */
+dm_status dm_windows_join(const dm_windows *windows, dm_signal *markers, dm_error *error);
+
+/* What a window's step counts for in the cross-fade. */
+double dm_window_share(const dm_network_shape *shape, int step, int length);
 
 #endif

@@ -1,5 +1,7 @@
 #include "synth/pairs.h"
 
+#include <string.h>
+
 /* Places among the built-in keypoints. */
 enum { MID_HIP = 7, RIGHT_HIP = 8, LEFT_HIP = 11 };
 
@@ -20,6 +22,29 @@ static bool is_on_arm(const dm_skeleton *skeleton, int marker) {
     return body != torso && dm_skeleton_descends(skeleton, body, torso);
 }
 
+/* `recorded` has the clip's frames. The last of `even` may lie beyond them, and then only repeats
+ * the end, so `*frames` leaves it out. */
+static dm_status resample(const dm_clip *clip, const dm_recipe *recipe, dm_signal recorded,
+                          dm_signal *even, int *frames, dm_arena *arena, dm_error *error) {
+    const dm_motion *motion = &clip->motion;
+    DM_TRY(dm_signal_clock(motion->times, motion->frame_count, motion->rate, &recorded.times, arena,
+                           error));
+    DM_TRY(dm_signal_resample(&recorded, motion->rate, recipe->rate, dm_recipe_cutoff(recipe), even,
+                              arena, error));
+    *frames = even->frame_count - (even->times[even->frame_count - 1] >
+                                   recorded.times[motion->frame_count - 1] + 0.01 / recipe->rate);
+    return DM_OK;
+}
+
+dm_status dm_pair_frames_of_clip(const dm_clip *clip, const dm_recipe *recipe, int *frames,
+                                 dm_error *error) {
+    DM_SCRATCH(scratch);
+    dm_signal even;
+    return resample(clip, recipe,
+                    (dm_signal){clip->motion.frame_count, 1, NULL, clip->motion.times}, &even,
+                    frames, &scratch, error);
+}
+
 /* Positions are filtered, and not angles: those can swing fast near gimbal lock. */
 dm_status dm_pair_from_clip(const dm_subject *subject, const dm_clip *clip, const dm_recipe *recipe,
                             dm_pair *pair, dm_arena *arena, dm_error *error) {
@@ -27,17 +52,11 @@ dm_status dm_pair_from_clip(const dm_subject *subject, const dm_clip *clip, cons
     const dm_figure *figure = &subject->figures[clip->figure];
     dm_trial trial;
     dm_signal even;
+    int frames;
     DM_TRY(
         dm_motion_markers(&clip->motion, &figure->skeleton, clip->source, &trial, &scratch, error));
-    dm_signal recorded = dm_trial_signal(&trial);
-    DM_TRY(dm_signal_clock(trial.times, trial.frame_count, trial.rate, &recorded.times, &scratch,
-                           error));
-    DM_TRY(dm_signal_resample(&recorded, trial.rate, recipe->rate, dm_recipe_cutoff(recipe), &even,
-                              &scratch, error));
-    /* The last frame may lie beyond the clip, and then only repeats its end. */
-    bool beyond = even.times[even.frame_count - 1] >
-                  recorded.times[trial.frame_count - 1] + 0.01 / recipe->rate;
-    DM_TRY(dm_pair_create(pair, even.frame_count - beyond, arena, error));
+    DM_TRY(resample(clip, recipe, dm_trial_signal(&trial), &even, &frames, &scratch, error));
+    DM_TRY(dm_pair_create(pair, frames, arena, error));
     pair->person = figure->person;
     for (int value = 0; value < even.channel_count; value++) {
         bool recorded_value = clip->has_arms || !is_on_arm(&figure->skeleton, value / 3);
@@ -52,11 +71,25 @@ dm_status dm_pair_from_clip(const dm_subject *subject, const dm_clip *clip, cons
     return DM_OK;
 }
 
+/* A vector holds one point and the next one's first value, which is written over. */
 static void move_points(const dm_transform *map, const float *from, float *to, size_t count) {
+    typedef float quad __attribute__((vector_size(16)));
+    quad columns[4] = {{0}};
+    for (int k = 0; k < 3; k++) {
+        for (int c = 0; c < 3; c++)
+            columns[c][k] = (float)map->rotation.row[k].e[c];
+        columns[3][k] = (float)map->origin.e[k];
+    }
+    float x = count ? from[0] : 0;
     for (size_t i = 0; i < 3 * count; i += 3) {
-        dm_vec3 moved = dm_apply(map, dm_vec(from[i], from[i + 1], from[i + 2]));
-        for (size_t k = 0; k < 3; k++)
-            to[i + k] = (float)moved.e[k];
+        quad moved =
+            columns[0] * x + columns[1] * from[i + 1] + (columns[2] * from[i + 2] + columns[3]);
+        if (i + 3 < 3 * count) {
+            x = from[i + 3];
+            memcpy(to + i, &moved, sizeof moved);
+        } else {
+            memcpy(to + i, &moved, 3 * sizeof *to);
+        }
     }
 }
 

@@ -30,6 +30,10 @@ dm_pair dm_pair_slice(const dm_pair *pair, int first, int frame_count);
 dm_status dm_pair_from_clip(const dm_subject *subject, const dm_clip *clip, const dm_recipe *recipe,
                             dm_pair *pair, dm_arena *arena, dm_error *error);
 
+/* The number of its frames, at a small part of the cost. */
+dm_status dm_pair_frames_of_clip(const dm_clip *clip, const dm_recipe *recipe, int *frames,
+                                 dm_error *error);
+
 /* Copies `pair`, moved so that its hips are at the origin on average. */
 void dm_pair_centre(const dm_pair *pair, dm_pair *result);
 

@@ -1,8 +1,9 @@
 #include "synth/shards.h"
 
+#include <string.h>
+
 #include "core/base/number.h"
 #include "core/base/os.h"
-#include "formats/storage/hdf5.h"
 
 static const char INDEX_FORMAT[] = "densemark-shards", SHARD_FORMAT[] = "densemark-shard";
 enum { VERSION = 1 };
@@ -96,12 +97,13 @@ static dm_shape points_shape(const dm_shard_set *set, const dm_shard *shard, siz
 }
 
 dm_status dm_shard_write(const dm_shard_set *set, const dm_shard *shard,
-                         const dm_shard_contents *contents, dm_error *error) {
+                         const dm_shard_contents *contents, dm_h5_room *room, dm_error *error) {
     DM_SCRATCH(scratch);
     dm_h5 *file;
     json_t *header;
     dm_shape list = {1, {(size_t)shard->windows}};
-    DM_TRY(dm_h5_create(dm_path_join(set->folder, shard->file).text, &file, &scratch, error));
+    DM_TRY(
+        dm_h5_create_in(dm_path_join(set->folder, shard->file).text, room, &file, &scratch, error));
     DM_TRY(describe(set, SHARD_FORMAT, &header, &scratch, error));
     DM_TRY(dm_json_set(header, "split", json_string(dm_split_name(shard->split)), error));
     DM_TRY(dm_h5_write_header(file, header, error));
@@ -112,45 +114,63 @@ dm_status dm_shard_write(const dm_shard_set *set, const dm_shard *shard,
     DM_TRY(dm_h5_write(file, "height", DM_H5_FLOAT, list, contents->heights, error));
     DM_TRY(dm_h5_write(file, "mass", DM_H5_FLOAT, list, contents->masses, error));
     DM_TRY(dm_h5_write(file, "subject", DM_H5_INT, list, contents->subjects, error));
-    return dm_h5_save(file, error);
+    size_t size;
+    DM_TRY(dm_h5_finish(file, &size, error));
+    return dm_file_start_writing(file->path, room->bytes, size, error);
 }
 
-static dm_status read_points(dm_h5 *file, const char *name, dm_shape shape, int chunk,
-                             float *values, dm_error *error) {
-    DM_SCRATCH(scratch);
-    size_t count = DM_CHUNK_WINDOWS * shape.sizes[1] * shape.sizes[2] * shape.sizes[3];
-    dm_chunk stored;
-    float *spare;
-    DM_TRY(dm_h5_read_chunk(file, name, shape, (size_t)chunk * DM_CHUNK_WINDOWS, &stored, &scratch,
-                            error));
-    DM_ALLOC(spare, count, &scratch, error);
-    if (!dm_chunk_decode(&stored, values, count, spare))
-        return DM_BAD_INPUT(error, "%s: \"%s\" is damaged from window %d on; make the shards again",
-                            file->path, name, chunk * DM_CHUNK_WINDOWS);
-    return DM_OK;
+static size_t chunk_floats(const dm_shard_set *set, size_t values) {
+    return (size_t)DM_CHUNK_WINDOWS * (size_t)dm_recipe_frames(&set->recipe) * values;
 }
 
-dm_status dm_shard_read_chunk(const dm_shard_set *set, const dm_shard *shard, int chunk,
-                              const dm_pair *frames, dm_pair *windows, int *count,
-                              dm_error *error) {
+dm_status dm_shard_codec_create(const dm_shard_set *set, dm_codec *codec, dm_arena *arena,
+                                dm_error *error) {
+    return dm_codec_create(codec, chunk_floats(set, DM_MARKER_VALUES), arena, error);
+}
+
+dm_status dm_shard_locate(const dm_shard_set *set, const dm_shard *shard, dm_shard_chunk *chunks,
+                          dm_error *error) {
     DM_SCRATCH(scratch);
     dm_h5 *file;
     float *heights, *masses;
+    dm_extent *keypoints, *markers;
     dm_shape list = {1, {(size_t)shard->windows}};
-    int first = chunk * DM_CHUNK_WINDOWS, length = dm_recipe_frames(&set->recipe);
     DM_ALLOC(heights, shard->windows, &scratch, error);
     DM_ALLOC(masses, shard->windows, &scratch, error);
+    DM_ALLOC(keypoints, dm_shard_chunks(shard->windows), &scratch, error);
+    DM_ALLOC(markers, dm_shard_chunks(shard->windows), &scratch, error);
     DM_TRY(dm_h5_open(dm_path_join(set->folder, shard->file).text, &file, &scratch, error));
     DM_TRY(dm_h5_read(file, "height", DM_H5_FLOAT, list, heights, error));
     DM_TRY(dm_h5_read(file, "mass", DM_H5_FLOAT, list, masses, error));
-    DM_TRY(read_points(file, "keypoints", points_shape(set, shard, DM_KEYPOINT_COUNT), chunk,
-                       frames->keypoints, error));
-    DM_TRY(read_points(file, "markers", points_shape(set, shard, DM_ANATOMICAL_COUNT), chunk,
-                       frames->markers, error));
-    *count = dm_min(DM_CHUNK_WINDOWS, shard->windows - first);
-    for (int i = 0; i < *count; i++) {
-        windows[i] = dm_pair_slice(frames, i * length, length);
-        windows[i].person = (dm_person){.height = heights[first + i], .mass = masses[first + i]};
+    DM_TRY(dm_h5_locate_chunks(file, "keypoints", points_shape(set, shard, DM_KEYPOINT_COUNT),
+                               DM_CHUNK_WINDOWS, keypoints, error));
+    DM_TRY(dm_h5_locate_chunks(file, "markers", points_shape(set, shard, DM_ANATOMICAL_COUNT),
+                               DM_CHUNK_WINDOWS, markers, error));
+    for (int first = 0; first < shard->windows; first += DM_CHUNK_WINDOWS, chunks++) {
+        *chunks = (dm_shard_chunk){.shard = shard,
+                                   .first = first,
+                                   .windows = dm_min(DM_CHUNK_WINDOWS, shard->windows - first),
+                                   .keypoints = *keypoints++,
+                                   .markers = *markers++};
+        memcpy(chunks->heights, heights + first, (size_t)chunks->windows * sizeof *heights);
+        memcpy(chunks->masses, masses + first, (size_t)chunks->windows * sizeof *masses);
+    }
+    return DM_OK;
+}
+
+dm_status dm_shard_read_chunk(const dm_shard_set *set, const dm_shard_chunk *chunk,
+                              const dm_codec *codec, const dm_pair *frames, dm_error *error) {
+    dm_path path = dm_path_join(set->folder, chunk->shard->file);
+    for (int markers = 0; markers < 2; markers++) {
+        dm_extent extent = markers ? chunk->markers : chunk->keypoints;
+        extent.size = extent.size <= codec->capacity ? extent.size : 0;
+        DM_TRY(dm_file_read_part(path.text, extent.start, codec->stored, extent.size, error));
+        if (!dm_chunk_decode(codec, (dm_chunk){codec->stored, extent.size},
+                             markers ? frames->markers : frames->keypoints,
+                             chunk_floats(set, markers ? DM_MARKER_VALUES : DM_KEYPOINT_VALUES)))
+            return DM_BAD_INPUT(error,
+                                "%s: \"%s\" is damaged from window %d on; make the shards again",
+                                path.text, markers ? "markers" : "keypoints", chunk->first);
     }
     return DM_OK;
 }

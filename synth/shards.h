@@ -2,7 +2,7 @@
 #ifndef DM_SYNTH_SHARDS_H
 #define DM_SYNTH_SHARDS_H
 
-#include "formats/storage/zstd_filter.h"
+#include "formats/storage/hdf5.h"
 #include "synth/pairs.h"
 
 #define DM_SHARD_INDEX "index.json"
@@ -44,12 +44,29 @@ typedef struct {
     int *subjects;                 /* [windows] */
 } dm_shard_contents;
 
+/* The file is built in `room`, and needs dm_file_finish_writing. */
 dm_status dm_shard_write(const dm_shard_set *set, const dm_shard *shard,
-                         const dm_shard_contents *contents, dm_error *error);
+                         const dm_shard_contents *contents, dm_h5_room *room, dm_error *error);
 
-/* Reads one chunk into `frames`, which has room for DM_CHUNK_WINDOWS windows end to end, and points
- * windows[*count] at them. Threads may call it at once. */
-dm_status dm_shard_read_chunk(const dm_shard_set *set, const dm_shard *shard, int chunk,
-                              const dm_pair *frames, dm_pair *windows, int *count, dm_error *error);
+/* One that takes this set's chunks. */
+dm_status dm_shard_codec_create(const dm_shard_set *set, dm_codec *codec, dm_arena *arena,
+                                dm_error *error);
+
+/* All that reading a chunk needs. It is a two-thousandth of the chunk's size. */
+typedef struct {
+    const dm_shard *shard;
+    int first, windows;
+    dm_extent keypoints, markers;
+    float heights[DM_CHUNK_WINDOWS], masses[DM_CHUNK_WINDOWS];
+} dm_shard_chunk;
+
+/* Sets chunks[dm_shard_chunks(shard->windows)]. */
+dm_status dm_shard_locate(const dm_shard_set *set, const dm_shard *shard, dm_shard_chunk *chunks,
+                          dm_error *error);
+
+/* `frames` has room for DM_CHUNK_WINDOWS windows end to end. Threads never wait for each other
+ * here. */
+dm_status dm_shard_read_chunk(const dm_shard_set *set, const dm_shard_chunk *chunk,
+                              const dm_codec *codec, const dm_pair *frames, dm_error *error);
 
 #endif

@@ -2,9 +2,10 @@ pkg_check_modules(Cmocka REQUIRED IMPORTED_TARGET cmocka)
 
 # The AVX-512 kernels once more, on SIMDe's emulation of their instructions, so that their source is
 # tested on any processor.
-add_library(emulated_avx512 OBJECT ../core/nn/kernels_avx512.c)
+add_library(emulated_avx512 OBJECT ../core/nn/kernels/avx512.c ../core/nn/kernels/avx512_bf16.c)
 target_include_directories(emulated_avx512 BEFORE PRIVATE support/emulation "${PROJECT_SOURCE_DIR}" ../include)
-target_compile_definitions(emulated_avx512 PRIVATE dm_kernels_avx512=emulated_avx512)
+target_compile_definitions(emulated_avx512 PRIVATE dm_kernels_avx512=emulated_avx512
+  dm_kernels_avx512_bf16=emulated_avx512_bf16)
 target_compile_options(emulated_avx512 PRIVATE -O1 -Wno-psabi)
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
@@ -19,6 +20,9 @@ foreach(tool pose_markers tiny_corpus)
 endforeach()
 
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" test_*.c)
+if(NOT (DENSEMARK_MPI AND MPI_C_FOUND))
+  list(REMOVE_ITEM test_sources cli/test_ranks.c)
+endif()
 foreach(source IN LISTS test_sources)
   get_filename_component(name "${source}" NAME_WE)
   add_executable(${name} "${source}")

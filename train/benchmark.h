@@ -7,9 +7,11 @@
 #include "formats/text/json.h"
 
 typedef struct {
-    const char *shards; /* to train from; NULL runs every stage on synthetic data instead */
-    double seconds;     /* that training is timed for, at least */
-    const dm_kernels *kernels;
+    const char *shards;       /* to train from; NULL runs every stage on synthetic data instead */
+    double seconds;           /* that training is timed for, at least */
+    const char *architecture; /* to train; NULL for "lstm" and, without shards, "transformer" */
+    const char *kernels, *precision; /* NULL for the fastest, and for each that is not emulated */
+    const char *enhancer;            /* time only inference, with this */
     const dm_progress *progress;
 } dm_benchmark_options;
 

@@ -1,8 +1,10 @@
 #include "train/optimiser.h"
 
 #include <omp.h>
+#include <string.h>
 
 #include "core/base/number.h"
+#include "core/nn/slab.h"
 
 /* Kingma and Ba's (2015) values. */
 static const double BETA1 = 0.9, BETA2 = 0.999, EPSILON = 1e-8;
@@ -20,31 +22,39 @@ static size_t block_size(const dm_network *network, int block) {
 }
 
 dm_status dm_optimiser_create(dm_optimiser *optimiser, dm_network *network,
-                              const dm_kernels *kernels, const float *output_weights, int frames,
-                              int most_sequences, dm_arena *arena, dm_error *error) {
-    int lanes = dm_max(dm_min(omp_get_max_threads(), most_sequences / FEWEST_IN_A_LANE), 1);
-    int widest = (most_sequences + lanes - 1) / lanes;
-    *optimiser = (dm_optimiser){.network = network,
-                                .output_weights = output_weights,
-                                .frames = frames,
-                                .lane_count = lanes};
-    DM_TRY(dm_packed_network_create(&optimiser->packed, network, kernels, true, arena, error));
-    DM_ALLOC(optimiser->mean, network->parameter_count, arena, error);
-    DM_ALLOC(optimiser->variance, network->parameter_count, arena, error);
+                              dm_optimiser_options options, dm_arena *arena, dm_error *error) {
+    dm_slab slab = {.arena = arena};
+    int share = (options.most_sequences - 1) / dm_team_size(options.team) + 1,
+        lanes =
+            dm_max(dm_min(omp_get_max_threads(),
+                          share / (network->shape.kind == DM_TRANSFORMER ? 1 : FEWEST_IN_A_LANE)),
+                   1);
+    *optimiser = (dm_optimiser){.network = network, .options = options, .lane_count = lanes};
+    DM_TRY(
+        dm_packed_network_create(&optimiser->packed, network, options.kernels, true, arena, error));
+    int widest = dm_min((share + lanes - 1) / lanes,
+                        dm_pass_best_sequences(&optimiser->packed, options.frames));
+    optimiser->gradient = dm_slab_floats(&slab, network->parameter_count);
+    optimiser->mean = dm_slab_floats(&slab, network->parameter_count);
+    optimiser->variance = dm_slab_floats(&slab, network->parameter_count);
     DM_ALLOC(optimiser->squares, block_count(network), arena, error);
     DM_ALLOC(optimiser->lanes, lanes, arena, error);
-    for (dm_lane *lane = optimiser->lanes; lane < optimiser->lanes + lanes; lane++) {
-        DM_TRY(dm_pass_create(&lane->pass, &optimiser->packed, frames, widest, arena, error));
-        DM_ALLOC(lane->targets, (size_t)frames * widest * network->shape.outputs, arena, error);
-        DM_ALLOC(lane->gradient, network->parameter_count, arena, error);
+    for (dm_lane *lane = optimiser->lanes; lane < optimiser->lanes + lanes && !slab.failed;
+         lane++) {
+        slab = (dm_slab){.arena = arena}; /* so that its pages are its thread's own */
+        DM_TRY(
+            dm_pass_create(&lane->pass, &optimiser->packed, options.frames, widest, arena, error));
+        lane->targets =
+            dm_slab_floats(&slab, (size_t)options.frames * widest * network->shape.outputs);
+        lane->gradient = dm_slab_floats(&slab, network->parameter_count);
     }
-    return DM_OK;
+    return slab.failed ? DM_NO_MEMORY(error) : DM_OK;
 }
 
 /* Returns this lane's share of the loss, and leaves its gradient in the pass's outputs. */
 static double weighted_error(const dm_optimiser *optimiser, dm_lane *lane, double share) {
     size_t outputs = (size_t)optimiser->network->shape.outputs;
-    const float *restrict weights = optimiser->output_weights, slope = (float)(2 * share);
+    const float *restrict weights = optimiser->options.output_weights, slope = (float)(2 * share);
     double loss = 0;
     for (size_t row = 0; row < (size_t)lane->pass.steps * lane->pass.sequences; row++) {
         float *restrict values = lane->pass.outputs + row * outputs, sum = 0;
@@ -60,78 +70,120 @@ static double weighted_error(const dm_optimiser *optimiser, dm_lane *lane, doubl
     return share * loss;
 }
 
-static void run_lane(const dm_optimiser *optimiser, const dm_batch *batch, int index, int lanes) {
+static void run_lane(const dm_optimiser *optimiser, const dm_batch *batch, int index) {
     const dm_network_shape *shape = &optimiser->network->shape;
+    const dm_team *team = optimiser->options.team;
     dm_lane *lane = &optimiser->lanes[index];
-    int first = batch->sequences * index / lanes,
-        count = batch->sequences * (index + 1) / lanes - first;
-    for (int s = 0; s < count; s++)
-        batch->fill(batch->context, index, first + s,
-                    (dm_batch_slot){lane->pass.inputs + (size_t)s * shape->inputs,
-                                    lane->targets + (size_t)s * shape->outputs,
-                                    (size_t)count * shape->inputs, (size_t)count * shape->outputs});
-    dm_pass_forward(&lane->pass, optimiser->frames, count, false);
-    lane->loss = weighted_error(
-        optimiser, lane, 1 / ((double)batch->sequences * optimiser->frames * shape->outputs));
-    dm_pass_backward(&lane->pass, lane->gradient);
+    long place = (long)dm_team_rank(team) * optimiser->lane_count + index,
+         places = (long)dm_team_size(team) * optimiser->lane_count;
+    int frames = optimiser->options.frames, end = (int)(batch->sequences * (place + 1) / places);
+    double loss = 0;
+    unsigned denormals = dm_denormals_flush();
+    memset(lane->gradient, 0, optimiser->network->parameter_count * sizeof *lane->gradient);
+    for (int first = (int)(batch->sequences * place / places), count; first < end; first += count) {
+        count = dm_min(lane->pass.most_sequences, end - first);
+        dm_row_order order = dm_pass_order(&lane->pass, frames, count);
+        for (int s = 0; s < count; s++)
+            batch->fill(batch->context, index, first + s,
+                        (dm_batch_slot){lane->pass.inputs + s * order.per_sequence * shape->inputs,
+                                        lane->targets + s * order.per_sequence * shape->outputs,
+                                        order.per_step * shape->inputs,
+                                        order.per_step * shape->outputs});
+        dm_pass_forward(&lane->pass, frames, count, false);
+        loss += weighted_error(optimiser, lane,
+                               1 / ((double)batch->sequences * frames * shape->outputs));
+        dm_pass_backward(&lane->pass, lane->gradient);
+    }
+    lane->loss = loss;
+    dm_denormals_restore(denormals);
 }
 
-static double sum_gradients(const dm_optimiser *optimiser, int block, int lanes) {
+static void sum_lanes(const dm_optimiser *optimiser, int block) {
     size_t first = (size_t)block * PARAMETERS_IN_A_BLOCK,
            count = block_size(optimiser->network, block);
-    float *restrict total = optimiser->lanes[0].gradient + first;
-    for (int lane = 1; lane < lanes; lane++)
+    float *restrict total = optimiser->gradient + first;
+    memcpy(total, optimiser->lanes->gradient + first, count * sizeof *total);
+    for (int lane = 1; lane < optimiser->lane_count; lane++)
         for (size_t i = 0; i < count; i++)
             total[i] += optimiser->lanes[lane].gradient[first + i];
-    double squares = 0;
-#pragma omp simd reduction(+ : squares)
-    for (size_t i = 0; i < count; i++)
-        squares += (double)total[i] * total[i];
-    return squares;
 }
 
-static void update(dm_optimiser *optimiser, double learning_rate, double gradient_scale) {
-    dm_network *network = optimiser->network;
-    double steps = (double)++optimiser->steps, correction = sqrt(1 - pow(BETA2, steps));
+static void square_block(const dm_optimiser *optimiser, int block) {
+    const float *values = optimiser->gradient + (size_t)block * PARAMETERS_IN_A_BLOCK;
+    size_t count = block_size(optimiser->network, block);
+    float squares = 0;
+#pragma omp simd reduction(+ : squares) simdlen(16)
+    for (size_t i = 0; i < count; i++)
+        squares += values[i] * values[i];
+    optimiser->squares[block] = squares;
+}
+
+/* Every thread of the step calls these two. The first ends in a barrier. */
+static void find_gradient(const dm_optimiser *optimiser, const dm_batch *batch) {
+    const dm_team *team = optimiser->options.team;
+    int blocks = block_count(optimiser->network);
+#pragma omp for schedule(static, 1) nowait
+    for (int lane = 0; lane < optimiser->lane_count; lane++)
+        run_lane(optimiser, batch, lane);
+#pragma omp for schedule(dynamic)
+    for (int chore = 0; chore < batch->chores; chore++)
+        batch->do_chore(batch->context, omp_get_thread_num(), chore);
+#pragma omp for schedule(static)
+    for (int block = 0; block < blocks; block++) {
+        sum_lanes(optimiser, block);
+        if (!team)
+            square_block(optimiser, block);
+    }
+    if (!team)
+        return;
+#pragma omp master
+    team->sum_floats(optimiser->gradient, optimiser->network->parameter_count);
+#pragma omp barrier
+#pragma omp for schedule(static)
+    for (int block = 0; block < blocks; block++)
+        square_block(optimiser, block);
+}
+
+static void update(const dm_optimiser *optimiser, double learning_rate, double gradient_scale) {
+    const dm_network *network = optimiser->network;
+    double steps = (double)optimiser->steps + 1, correction = sqrt(1 - pow(BETA2, steps));
     dm_adam_step adam = {(float)gradient_scale, (float)BETA1, (float)BETA2,
                          (float)(learning_rate * correction / (1 - pow(BETA1, steps))),
                          (float)(EPSILON * correction)};
-#pragma omp parallel num_threads(optimiser->lane_count)
-    {
-#pragma omp for
-        for (int block = 0; block < block_count(network); block++) {
-            size_t first = (size_t)block * PARAMETERS_IN_A_BLOCK;
-            optimiser->packed.kernels->adam(
-                &adam, block_size(network, block), optimiser->lanes[0].gradient + first,
-                optimiser->mean + first, optimiser->variance + first, network->parameters + first);
-        }
-#pragma omp for schedule(dynamic) nowait
-        for (int tensor = 0; tensor < network->tensor_count; tensor++)
-            dm_packed_network_refresh(&optimiser->packed, tensor);
+    unsigned denormals = dm_denormals_flush();
+#pragma omp for schedule(static)
+    for (int block = 0; block < block_count(network); block++) {
+        size_t first = (size_t)block * PARAMETERS_IN_A_BLOCK;
+        optimiser->packed.kernels->adam(&adam, block_size(network, block),
+                                        optimiser->gradient + first, optimiser->mean + first,
+                                        optimiser->variance + first, network->parameters + first);
     }
+    dm_denormals_restore(denormals);
+#pragma omp for schedule(dynamic) nowait
+    for (int piece = 0; piece < dm_packed_network_pieces(&optimiser->packed); piece++)
+        dm_packed_network_refresh(&optimiser->packed, piece);
+}
+
+static double gradient_norm(const dm_optimiser *optimiser) {
+    double squares = 0;
+    for (int block = 0; block < block_count(optimiser->network); block++)
+        squares += optimiser->squares[block];
+    return sqrt(squares);
 }
 
 dm_step_result dm_optimiser_step(dm_optimiser *optimiser, const dm_batch *batch,
                                  double learning_rate, double clip) {
-    int lanes = dm_min(optimiser->lane_count, batch->sequences),
-        blocks = block_count(optimiser->network);
-#pragma omp parallel num_threads(optimiser->lane_count)
+#pragma omp parallel
     {
-#pragma omp for schedule(static, 1)
-        for (int lane = 0; lane < lanes; lane++)
-            run_lane(optimiser, batch, lane, lanes);
-#pragma omp for nowait
-        for (int block = 0; block < blocks; block++)
-            optimiser->squares[block] = sum_gradients(optimiser, block, lanes);
+        find_gradient(optimiser, batch);
+        double norm = gradient_norm(optimiser);
+        if (isfinite(norm))
+            update(optimiser, learning_rate, norm > clip ? clip / norm : 1);
     }
-    dm_step_result result = {0, 0};
-    for (int lane = 0; lane < lanes; lane++)
+    dm_step_result result = {0, gradient_norm(optimiser)};
+    for (int lane = 0; lane < optimiser->lane_count; lane++)
         result.loss += optimiser->lanes[lane].loss;
-    for (int block = 0; block < blocks; block++)
-        result.gradient_norm += optimiser->squares[block];
-    result.gradient_norm = sqrt(result.gradient_norm);
-    if (isfinite(result.gradient_norm))
-        update(optimiser, learning_rate,
-               result.gradient_norm > clip ? clip / result.gradient_norm : 1);
+    result.loss = dm_team_sum(optimiser->options.team, result.loss);
+    optimiser->steps += isfinite(result.gradient_norm) != 0;
     return result;
 }

@@ -1,11 +1,12 @@
 /* One step of training: weighted mean squared error, gradient clipping, and Adam.
  *
- * The batch is divided among lanes, one for each thread. A lane prepares its sequences and runs
- * them forwards and backwards alone, into a gradient of its own. Only the sum of those, the update
- * and the packing of the new weights wait for each other. */
+ * The batch is divided among a team's members, and each share among lanes, one for each thread. A
+ * lane prepares its sequences and runs them forwards and backwards alone, into a gradient of its
+ * own. Only the sum of those, the update and the packing of the new weights wait for each other. */
 #ifndef DM_TRAIN_OPTIMISER_H
 #define DM_TRAIN_OPTIMISER_H
 
+#include "core/base/team.h"
 #include "core/nn/pass.h"
 
 /* Where a sequence's first step goes; each later step lies a stride further. */
@@ -14,11 +15,13 @@ typedef struct {
     size_t input_stride, target_stride;
 } dm_batch_slot;
 
+/* Its functions are called on many threads. */
 typedef struct {
     int sequences;
-    void (*fill)(const void *context, int lane, int sequence,
-                 dm_batch_slot slot); /* called on many threads */
-    const void *context;
+    void (*fill)(void *context, int lane, int sequence, dm_batch_slot slot);
+    void *context;
+    int chores; /* other work, which the threads that are first done with their lanes take up */
+    void (*do_chore)(void *context, int thread, int chore);
 } dm_batch;
 
 typedef struct {
@@ -28,19 +31,26 @@ typedef struct {
 } dm_lane;
 
 typedef struct {
+    const dm_kernels *kernels;
+    const float *output_weights; /* [outputs] */
+    int frames, most_sequences;
+    const dm_team *team;
+} dm_optimiser_options;
+
+typedef struct {
     dm_network *network;
     dm_packed_network packed;
-    const float *output_weights; /* [outputs] */
-    int frames, lane_count;
-    dm_lane *lanes;         /* after a step, the first holds the whole gradient, before clipping */
+    dm_optimiser_options options;
+    int lane_count;
+    dm_lane *lanes;
+    float *gradient;        /* [parameter_count], of the last step, before clipping */
     float *mean, *variance; /* [parameter_count], Adam's moments */
     double *squares;        /* of the gradient, for each block of parameters */
     long steps;
 } dm_optimiser;
 
 dm_status dm_optimiser_create(dm_optimiser *optimiser, dm_network *network,
-                              const dm_kernels *kernels, const float *output_weights, int frames,
-                              int most_sequences, dm_arena *arena, dm_error *error);
+                              dm_optimiser_options options, dm_arena *arena, dm_error *error);
 
 typedef struct {
     double loss, gradient_norm;

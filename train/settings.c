@@ -1,24 +1,57 @@
 #include "train/settings.h"
 
+#include "core/base/number.h"
 #include "infer/enhancer.h"
 
 dm_train_settings dm_train_settings_default(void) {
     return (dm_train_settings){.architecture = "lstm",
-                               .units = 128,
                                .batch = 64,
                                .epochs = 8,
                                .patience = 3,
-                               .learning_rate = 2e-3,
-                               .clip = 0.05};
+                               .clip = 0.05,
+                               .warm_up = -1};
+}
+
+void dm_train_settings_complete(dm_train_settings *settings) {
+    enum { USUAL_WARM_UP = 4000 };
+    bool transformer = dm_train_settings_shape(settings, DM_BODY_PART).kind == DM_TRANSFORMER;
+    if (settings->units == 0)
+        settings->units = transformer ? 256 : 128;
+    if (settings->warm_up < 0)
+        settings->warm_up = transformer ? USUAL_WARM_UP : 0;
+    if (settings->learning_rate == 0)
+        settings->learning_rate =
+            transformer ? 1 / sqrt((double)settings->units * USUAL_WARM_UP) : 2e-3;
+    if (transformer && settings->heads == 0)
+        settings->heads = 4;
+    if (transformer && settings->inner_units == 0)
+        settings->inner_units = 4 * dm_min(settings->units, DM_MOST_UNITS);
+}
+
+static dm_status check_transformer(const dm_train_settings *settings, dm_network_kind kind,
+                                   dm_error *error) {
+    if (kind != DM_TRANSFORMER && (settings->heads || settings->inner_units))
+        return DM_BAD_ARGUMENT(
+            error, "--heads and --inner-units are for --arch transformer; leave them out");
+    if (kind == DM_TRANSFORMER &&
+        (settings->heads < 1 || settings->units % settings->heads != 0 ||
+         settings->inner_units < 1 || settings->inner_units > DM_MOST_INNER_UNITS))
+        return DM_BAD_ARGUMENT(error,
+                               "a transformer's --units must be a multiple of its --heads, and its "
+                               "--inner-units at most %d; choose such",
+                               DM_MOST_INNER_UNITS);
+    return DM_OK;
 }
 
 dm_status dm_train_settings_check(const dm_train_settings *settings, dm_error *error) {
     enum { LARGEST_BATCH = 2048 }; /* a pool's windows */
-    dm_network_shape shape = dm_train_settings_shape(settings, DM_BODY_PART);
-    if (!dm_text_equal(settings->architecture, dm_network_architecture(&shape)))
-        return DM_BAD_ARGUMENT(
-            error, "there is no architecture \"%s\"; choose lstm, lstm-residual or linear",
-            settings->architecture);
+    dm_network_shape shape = {0};
+    if (!dm_network_parse_architecture(settings->architecture, &shape))
+        return DM_BAD_ARGUMENT(error,
+                               "there is no architecture \"%s\"; choose lstm, bilstm or "
+                               "transformer, which can each take -residual, or linear",
+                               settings->architecture);
+    DM_TRY(check_transformer(settings, shape.kind, error));
     if (settings->layers < 0 || settings->layers > DM_MOST_LAYERS || settings->units < 1 ||
         settings->units > DM_MOST_UNITS)
         return DM_BAD_ARGUMENT(
@@ -35,37 +68,45 @@ dm_status dm_train_settings_check(const dm_train_settings *settings, dm_error *e
 }
 
 dm_network_shape dm_train_settings_shape(const dm_train_settings *settings, int which) {
-    if (dm_text_equal(settings->architecture, "linear"))
-        return (dm_network_shape){0};
-    return (dm_network_shape){.layers = settings->layers > 0    ? settings->layers
-                                        : which == DM_BODY_PART ? 4
-                                                                : 5,
+    dm_network_shape shape = {.layers = 1,
                               .units = settings->units,
-                              .residual = dm_text_equal(settings->architecture, "lstm-residual")};
+                              .heads = settings->heads,
+                              .inner_units = settings->inner_units};
+    dm_network_parse_architecture(settings->architecture, &shape);
+    int usual_layers = shape.kind == DM_TRANSFORMER ? 2 : which == DM_BODY_PART ? 4 : 5;
+    shape.layers *= settings->layers > 0 ? settings->layers : usual_layers;
+    return shape;
 }
 
-double dm_train_learning_rate(const dm_train_settings *settings, double progress) {
+double dm_train_learning_rate(const dm_train_settings *settings, long step, double progress) {
     const double warm_up = 0.02, last_share = 0.005;
+    if (settings->warm_up > 0) {
+        double share = (double)step / settings->warm_up;
+        return settings->learning_rate * fmin(share, 1 / sqrt(share));
+    }
     double decay = last_share + (1 - last_share) * (1 + cos(DM_PI * progress)) / 2;
     return settings->learning_rate * fmin(progress / warm_up, decay);
 }
 
 json_t *dm_train_settings_to_json(const dm_train_settings *settings) {
-    return json_pack("{ss si si si si si sf sf sI}", "arch", settings->architecture, "layers",
-                     settings->layers, "units", settings->units, "batch", settings->batch, "epochs",
-                     settings->epochs, "patience", settings->patience, "learning-rate",
+    return json_pack("{ss si si si si si sf sf sI si si si}", "arch", settings->architecture,
+                     "layers", settings->layers, "units", settings->units, "batch", settings->batch,
+                     "epochs", settings->epochs, "patience", settings->patience, "learning-rate",
                      settings->learning_rate, "clip", settings->clip, "seed",
-                     (json_int_t)settings->seed);
+                     (json_int_t)settings->seed, "heads", settings->heads, "inner-units",
+                     settings->inner_units, "warm-up", settings->warm_up);
 }
 
 dm_status dm_train_settings_from_json(const json_t *json, const char *path,
                                       dm_train_settings *settings, dm_error *error) {
     json_int_t seed;
-    DM_TRY(dm_json_unpack(json, path, error, "{ss si si si si si sF sF sI}", "arch",
-                          &settings->architecture, "layers", &settings->layers, "units",
-                          &settings->units, "batch", &settings->batch, "epochs", &settings->epochs,
-                          "patience", &settings->patience, "learning-rate",
-                          &settings->learning_rate, "clip", &settings->clip, "seed", &seed));
+    *settings = (dm_train_settings){0};
+    DM_TRY(dm_json_unpack(
+        json, path, error, "{ss si si si si si sF sF sI s?i s?i s?i}", "arch",
+        &settings->architecture, "layers", &settings->layers, "units", &settings->units, "batch",
+        &settings->batch, "epochs", &settings->epochs, "patience", &settings->patience,
+        "learning-rate", &settings->learning_rate, "clip", &settings->clip, "seed", &seed, "heads",
+        &settings->heads, "inner-units", &settings->inner_units, "warm-up", &settings->warm_up));
     settings->seed = (uint64_t)seed;
     return DM_OK;
 }

@@ -43,22 +43,36 @@ dm_status dm_task_create(dm_task *task, dm_enhancer *enhancer, int part, const d
     return weigh_outputs(task, arena, error);
 }
 
-static void fill_slot(const void *context, int lane, int sequence, dm_batch_slot slot) {
+static void fill_slot(void *context, int lane, int sequence, dm_batch_slot slot) {
     const dm_task *task = context;
     dm_pair window =
         dm_loader_window(&task->training, task->first_window + sequence, &task->spares[lane]);
-    for (int frame = 0; frame < window.frame_count; frame++) {
-        dm_pair at = dm_pair_slice(&window, frame, 1);
-        dm_binding_features(&task->binding, at.keypoints, at.person,
-                            slot.inputs + frame * slot.input_stride);
-        dm_binding_targets(&task->binding, at.keypoints, at.markers, at.person,
-                           slot.targets + frame * slot.target_stride);
-    }
+    dm_sequence whole = {window.keypoints, window.markers, window.person, window.frame_count};
+    dm_binding_features(&task->binding, &whole, slot.inputs, slot.input_stride);
+    dm_binding_targets(&task->binding, &whole, slot.targets, slot.target_stride);
+}
+
+static void read_ahead(void *context, int thread, int chore) {
+    dm_task *task = context;
+    dm_loader_read_ahead(&task->training, thread, task->first_chunk + chore);
 }
 
 dm_batch dm_task_batch(dm_task *task, int first, int sequences) {
+    int count = dm_min(sequences, task->training.pool_size - first);
     task->first_window = first;
-    return (dm_batch){dm_min(sequences, task->training.pool_size - first), fill_slot, task};
+    return (dm_batch){count, fill_slot, task,
+                      dm_loader_claim(&task->training,
+                                      (double)(first + count) / task->training.pool_size,
+                                      &task->first_chunk),
+                      read_ahead};
+}
+
+dm_status dm_task_optimiser(const dm_task *task, int sequences, dm_optimiser *optimiser,
+                            dm_arena *arena, dm_error *error) {
+    return dm_optimiser_create(optimiser, &task->part->network,
+                               (dm_optimiser_options){task->kernels, task->output_weights,
+                                                      task->training.frames, sequences, task->team},
+                               arena, error);
 }
 
 /* The sums of products of a frame's features, a one, and its targets, over the first `pools` pools.
@@ -121,8 +135,7 @@ dm_status dm_task_standardise(dm_task *task, dm_error *error) {
                 "%s: the training windows hold values that are not finite; make the shards again",
                 task->training.set->folder);
     }
-    float *bias = part->network.parameters +
-                  dm_network_bias(&part->network, part->network.shape.layers)->offset;
+    float *bias = part->network.parameters + dm_network_last(&part->network, DM_BIAS)->offset;
     for (size_t i = inputs + 1; i < size; i++)
         bias[i - inputs - 1] = (float)(products[i * size + inputs] / count);
     return DM_OK;
@@ -154,11 +167,11 @@ dm_status dm_task_solve_linear(dm_task *task, dm_error *error) {
             task->training.set->folder);
     dm_solve_cholesky(normal, (int)unknowns, solution, (int)outputs);
     const dm_tensor *matrix =
-        network->shape.residual ? dm_network_shortcut(network) : network->tensors;
+        dm_network_last(network, network->shape.residual ? DM_SHORTCUT : DM_KERNEL);
     for (size_t i = 0; i < matrix->count; i++)
         network->parameters[matrix->offset + i] = (float)solution[i];
     for (size_t j = 0; j < outputs; j++)
-        network->parameters[dm_network_bias(network, network->shape.layers)->offset + j] =
+        network->parameters[dm_network_last(network, DM_BIAS)->offset + j] =
             (float)solution[matrix->count + j];
     return DM_OK;
 }
@@ -185,10 +198,16 @@ dm_status dm_task_validate(dm_task *task, dm_score *score, dm_error *error) {
         most = dm_min(VALIDATION_BATCH, loader->pool_chunks * DM_CHUNK_WINDOWS);
     dm_pair spares, results, windows[VALIDATION_BATCH];
     dm_sequence sequences[VALIDATION_BATCH];
+    dm_packed_network packed;
+    const dm_kernels *kernels;
+    DM_TRY(dm_kernels_choose(task->kernels->name, &kernels, error));
+    DM_TRY(
+        dm_packed_network_create(&packed, &task->part->network, kernels, false, &scratch, error));
     DM_TRY(dm_pair_create(&spares, most * frames, &scratch, error));
     DM_TRY(dm_pair_create(&results, most * frames, &scratch, error));
     *score = (dm_score){0, 0};
-    for (int pool = 0; pool < loader->pool_count; pool++) {
+    for (int pool = dm_team_rank(task->team); pool < loader->pool_count;
+         pool += dm_team_size(task->team)) {
         DM_TRY(dm_loader_load(loader, 0, pool, error));
         for (int first = 0; first < loader->pool_size; first += most) {
             int count = dm_min(most, loader->pool_size - first);
@@ -198,10 +217,9 @@ dm_status dm_task_validate(dm_task *task, dm_score *score, dm_error *error) {
                 windows[i] = dm_loader_window(loader, first + i, &spare);
                 sequences[i] = (dm_sequence){windows[i].keypoints,
                                              dm_pair_slice(&results, i * frames, frames).markers,
-                                             windows[i].person};
+                                             windows[i].person, frames};
             }
-            DM_TRY(
-                dm_run_sequences(&task->binding, task->kernels, sequences, count, frames, error));
+            DM_TRY(dm_run_jobs(&(dm_job){&task->binding, &packed, sequences, count}, 1, error));
             for (int i = 0; i < count; i++)
                 add_errors(task, &windows[i], sequences[i].markers, score);
         }
@@ -209,6 +227,7 @@ dm_status dm_task_validate(dm_task *task, dm_score *score, dm_error *error) {
     double values = loader->windows > 0
                         ? (double)loader->windows * frames * task->part->network.shape.outputs
                         : NAN;
-    *score = (dm_score){score->loss / values, sqrt(3 * score->error / values)};
+    *score = (dm_score){dm_team_sum(task->team, score->loss) / values, score->error};
+    score->error = sqrt(3 * dm_team_sum(task->team, score->error) / values);
     return DM_OK;
 }

@@ -32,9 +32,16 @@ static dm_status save_checkpoint(run *r, const part_run *p, dm_error *error) {
     r->state.weights = p->task.part->network.parameters;
     r->state.mean = p->optimiser.mean;
     r->state.variance = p->optimiser.variance;
-    DM_TRY(dm_checkpoint_write(dm_checkpoint_path(r->output).text, &r->state, error));
+    if (dm_team_leads(r->options->team))
+        DM_TRY(dm_checkpoint_write(dm_checkpoint_path(r->output).text, &r->state, error));
     r->saved = dm_seconds();
     return DM_OK;
+}
+
+static dm_status add_to_log(const run *r, const dm_log_row *row, dm_error *error) {
+    return dm_team_leads(r->options->team)
+               ? dm_log_add(r->state.log, row, r->output, r->options->progress, error)
+               : DM_OK;
 }
 
 static void copy_weights(const dm_network *network, const float *from, float *to) {
@@ -49,7 +56,8 @@ static dm_status take_step(run *r, part_run *p, dm_error *error) {
     at->windows += batch.sequences;
     double epochs_done = at->epoch + (double)at->windows / (double)p->task.training.windows;
     dm_step_result step = dm_optimiser_step(
-        &p->optimiser, &batch, dm_train_learning_rate(settings, epochs_done / settings->epochs),
+        &p->optimiser, &batch,
+        dm_train_learning_rate(settings, p->optimiser.steps + 1, epochs_done / settings->epochs),
         settings->clip);
     if (!isfinite(step.gradient_norm))
         return DM_BAD_INPUT(
@@ -72,8 +80,8 @@ static dm_status finish_epoch(run *r, part_run *p, dm_error *error) {
     dm_log_row row = {.network = p->best->name,
                       .epoch = at->epoch + 1,
                       .steps = p->optimiser.steps,
-                      .learning_rate =
-                          dm_train_learning_rate(settings, (at->epoch + 1.0) / settings->epochs),
+                      .learning_rate = dm_train_learning_rate(settings, p->optimiser.steps,
+                                                              (at->epoch + 1.0) / settings->epochs),
                       .training_loss = at->loss_sum / (double)at->windows};
     DM_TRY(dm_task_validate(&p->task, &row.validation, error));
     row.seconds = dm_seconds() - r->started;
@@ -85,7 +93,7 @@ static dm_status finish_epoch(run *r, part_run *p, dm_error *error) {
     *at = (dm_position){.epoch = at->epoch + 1,
                         .stale_epochs = row.kept ? 0 : at->stale_epochs + 1,
                         .best_loss = fmin(at->best_loss, row.validation.loss)};
-    DM_TRY(dm_log_add(r->state.log, &row, r->output, r->options->progress, error));
+    DM_TRY(add_to_log(r, &row, error));
     return save_checkpoint(r, p, error);
 }
 
@@ -105,7 +113,7 @@ static dm_status run_epochs(run *r, part_run *p, dm_error *error) {
     return DM_OK;
 }
 
-static dm_status train_lstm(run *r, int which, bool resumed, dm_error *error) {
+static dm_status train_network(run *r, int which, bool resumed, dm_error *error) {
     DM_SCRATCH(scratch);
     const dm_train_settings *settings = &r->options->settings;
     part_run p = {.working = r->state.enhancer, .best = &r->state.enhancer.parts[which]};
@@ -115,6 +123,7 @@ static dm_status train_lstm(run *r, int which, bool resumed, dm_error *error) {
     DM_TRY(dm_network_create(&part->network, p.best->network.shape, &scratch, error));
     DM_TRY(dm_task_create(&p.task, &p.working, which, &r->set, r->options->kernels, settings->seed,
                           &scratch, error));
+    p.task.team = r->options->team;
     if (resumed) {
         copy_weights(&part->network, r->state.weights, part->network.parameters);
     } else {
@@ -124,9 +133,10 @@ static dm_status train_lstm(run *r, int which, bool resumed, dm_error *error) {
             DM_TRY(dm_task_solve_linear(&p.task, error));
         r->state.position = (dm_position){.best_loss = INFINITY};
     }
-    DM_TRY(dm_optimiser_create(&p.optimiser, &part->network, r->options->kernels,
-                               p.task.output_weights, p.task.training.frames, settings->batch,
-                               &scratch, error));
+    /* Unlike processors would round the start differently. */
+    dm_team_share(p.task.team, part->network.parameters,
+                  part->network.parameter_count * sizeof(float));
+    DM_TRY(dm_task_optimiser(&p.task, settings->batch, &p.optimiser, &scratch, error));
     if (resumed) {
         copy_weights(&part->network, r->state.mean, p.optimiser.mean);
         copy_weights(&part->network, r->state.variance, p.optimiser.variance);
@@ -152,7 +162,7 @@ static dm_status train_linear(run *r, int which, dm_error *error) {
     DM_TRY(dm_task_solve_linear(&task, error));
     DM_TRY(dm_task_validate(&task, &row.validation, error));
     row.seconds = dm_seconds() - started;
-    return dm_log_add(r->state.log, &row, r->output, r->options->progress, error);
+    return add_to_log(r, &row, error);
 }
 
 /* Passed through text, so that its numbers compare equal with those read from a checkpoint. */
@@ -176,7 +186,8 @@ static dm_status resume(run *r, const char *path, const json_t *origin, dm_error
     DM_TRY(dm_checkpoint_read(path, &r->state, r->arena, error));
     const json_t *earlier = r->state.enhancer.origin;
     json_object_foreach(json_object_get(origin, "settings"), key, value) {
-        if (!json_equal(value, json_object_get(json_object_get(earlier, "settings"), key)))
+        const json_t *old = json_object_get(json_object_get(earlier, "settings"), key);
+        if (old ? !json_equal(value, old) : json_number_value(value) != 0)
             return DM_BAD_INPUT(
                 error,
                 "%s: that run had another --%s; leave the option out, or remove the "
@@ -253,22 +264,28 @@ dm_status dm_train(const char *shards, const char *enhancer, const dm_train_opti
     DM_TRY(dm_shard_set_open(shards, &r.set, arena, error));
     DM_TRY(check_shards(&r, &parts, error));
     DM_TRY(begin(&r, error));
+    dm_team_wait(options->team); /* until all have looked for a checkpoint */
     for (int which = dm_max(r.state.enhancer.part_count - 1, 0); which < parts; which++) {
         dm_network_shape shape = dm_train_settings_shape(&options->settings, which);
         bool resumed = which < r.state.enhancer.part_count;
         if (!resumed)
             DM_TRY(dm_enhancer_add_standard_part(&r.state.enhancer, which, shape, arena, error));
-        DM_TRY(shape.layers > 0 ? train_lstm(&r, which, resumed, error)
+        DM_TRY(shape.layers > 0 ? train_network(&r, which, resumed, error)
                                 : train_linear(&r, which, error));
     }
+    if (!dm_team_leads(options->team))
+        return DM_OK;
     json_t *origin = r.state.enhancer.origin;
+    DM_TRY(
+        dm_json_set(origin, "precision", json_string(dm_precision_name(options->kernels)), error));
     DM_TRY(dm_json_set(origin, "validation_rmse_mm", dm_log_kept_errors(r.state.log), error));
     DM_TRY(dm_enhancer_save(enhancer, &r.state.enhancer, error));
     dm_remove(dm_checkpoint_path(enhancer).text);
-    return dm_json_keep(json_pack("{so ss sO sO sO}", "enhancer", dm_json_string(enhancer),
-                                  "kernels", options->kernels->name, "settings",
-                                  json_object_get(origin, "settings"), "validation_rmse_mm",
-                                  json_object_get(origin, "validation_rmse_mm"), "log",
-                                  r.state.log),
-                        summary, arena, error);
+    return dm_json_keep(
+        json_pack("{so ss ss si sO sO sO}", "enhancer", dm_json_string(enhancer), "kernels",
+                  options->kernels->name, "precision", dm_precision_name(options->kernels), "ranks",
+                  dm_team_size(options->team), "settings", json_object_get(origin, "settings"),
+                  "validation_rmse_mm", json_object_get(origin, "validation_rmse_mm"), "log",
+                  r.state.log),
+        summary, arena, error);
 }

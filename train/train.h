@@ -3,6 +3,7 @@
 #define DM_TRAIN_TRAIN_H
 
 #include "core/base/progress.h"
+#include "core/base/team.h"
 #include "core/nn/kernels.h"
 #include "train/settings.h"
 
@@ -11,11 +12,12 @@ typedef struct {
     const dm_kernels *kernels;
     bool resume;               /* from ENHANCER.checkpoint, or from the start if there is none */
     double checkpoint_seconds; /* between checkpoints; each epoch also ends with one */
+    const dm_team *team;
     const dm_progress *progress;
 } dm_train_options;
 
 /* Trains the body's network and then the arms'. Beside the enhancer it writes ENHANCER.log.csv and,
- * until it is done, ENHANCER.checkpoint. */
+ * until it is done, ENHANCER.checkpoint. Only a team's leader writes, and gets a summary. */
 dm_status dm_train(const char *shards, const char *enhancer, const dm_train_options *options,
                    json_t **summary, dm_arena *arena, dm_error *error);
 

@@ -82,6 +82,24 @@ dm_status dm_file_read(const char *path, dm_buffer *contents, dm_error *error) {
     return status;
 }
 
+dm_status dm_file_read_part(const char *path, uint64_t start, void *bytes, size_t size,
+                            dm_error *error) {
+    int file = open(path, O_RDONLY | O_CLOEXEC);
+    if (file < 0)
+        return fail(path, "open it", error);
+    dm_status status = DM_OK;
+    size_t done = 0;
+    for (ssize_t got = 1; done < size && got != 0 && status == DM_OK;
+         done += got > 0 ? (size_t)got : 0) {
+        got = pread(file, (char *)bytes + done, size - done, (off_t)(start + done));
+        if (got < 0 && errno != EINTR)
+            status = fail(path, "read it", error);
+    }
+    memset((char *)bytes + done, 0, size - done);
+    close(file);
+    return status;
+}
+
 static dm_status make_folders(const char *path, dm_error *error) {
     dm_path partial = dm_path_suffixed(path, "/");
     for (char *slash = strchr(partial.text + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
@@ -134,7 +152,7 @@ dm_status dm_file_check_not_input(const char *output, const dm_names *inputs, dm
     return DM_OK;
 }
 
-static bool write_all(int file, const char *bytes, size_t size) {
+static bool write_all(int file, const char *bytes, size_t size, bool waits) {
     while (size > 0) {
         ssize_t written = write(file, bytes, size);
         if (written < 0 && errno != EINTR)
@@ -144,23 +162,42 @@ static bool write_all(int file, const char *bytes, size_t size) {
             size -= (size_t)written;
         }
     }
-    return fsync(file) == 0;
+    if (!waits) /* this sets the disk to work */
+        posix_fadvise(file, 0, 0, POSIX_FADV_DONTNEED);
+    return !waits || fsync(file) == 0;
 }
 
-dm_status dm_file_write(const char *path, const void *bytes, size_t size, dm_error *error) {
+static dm_status write_file(const char *path, const void *bytes, size_t size, bool waits,
+                            dm_error *error) {
     DM_TRY(dm_file_check_writable(path, error));
     dm_path folder = dm_path_parent(path), partial = partial_name(folder.text);
     DM_TRY(make_folders(folder.text, error));
     int file = open(partial.text, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     if (file < 0)
         return fail(path, "write it", error);
-    dm_status status = write_all(file, bytes, size) ? DM_OK : fail(path, "write it", error);
+    dm_status status = write_all(file, bytes, size, waits) ? DM_OK : fail(path, "write it", error);
     if (close(file) != 0 && status == DM_OK)
         status = fail(path, "write it", error);
     if (status == DM_OK && rename(partial.text, path) != 0)
         status = fail(path, "write it", error);
     if (status != DM_OK)
         unlink(partial.text);
+    return status;
+}
+
+dm_status dm_file_write(const char *path, const void *bytes, size_t size, dm_error *error) {
+    return write_file(path, bytes, size, true, error);
+}
+
+dm_status dm_file_start_writing(const char *path, const void *bytes, size_t size, dm_error *error) {
+    return write_file(path, bytes, size, false, error);
+}
+
+dm_status dm_file_finish_writing(const char *path, dm_error *error) {
+    int file = open(path, O_WRONLY | O_CLOEXEC);
+    dm_status status = file >= 0 && fsync(file) == 0 ? DM_OK : fail(path, "write it", error);
+    if (file >= 0)
+        close(file);
     return status;
 }
 

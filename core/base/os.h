@@ -2,6 +2,8 @@
 #ifndef DM_CORE_BASE_OS_H
 #define DM_CORE_BASE_OS_H
 
+#include <stdint.h>
+
 #include "core/base/path.h"
 
 bool dm_is_file(const char *path);
@@ -18,6 +20,10 @@ dm_status dm_real_path(const char *path, dm_path *real, dm_error *error);
 /* Appends the whole file to `contents`. */
 dm_status dm_file_read(const char *path, dm_buffer *contents, dm_error *error);
 
+/* Reads `size` bytes from `start` on. Those beyond the file's end are zeros. */
+dm_status dm_file_read_part(const char *path, uint64_t start, void *bytes, size_t size,
+                            dm_error *error);
+
 /* Fails unless a file could be written at `path`: for use before a long computation. */
 dm_status dm_file_check_writable(const char *path, dm_error *error);
 
@@ -27,6 +33,10 @@ dm_status dm_file_check_not_input(const char *output, const dm_names *inputs, dm
 /* Makes the folders on the way, and replaces `path` in one step once the bytes are on disk. */
 dm_status dm_file_write(const char *path, const void *bytes, size_t size, dm_error *error);
 dm_status dm_file_write_buffer(const char *path, const dm_buffer *buffer, dm_error *error);
+
+/* The same in two steps, for a folder that is being staged. Only the second waits for the disk. */
+dm_status dm_file_start_writing(const char *path, const void *bytes, size_t size, dm_error *error);
+dm_status dm_file_finish_writing(const char *path, dm_error *error);
 
 /* Adds the paths of the files in `folder` and up to `depth` folders below it, in sorted order.
  * Hidden names are passed over; links are followed, but never in a circle. */
@@ -62,6 +72,10 @@ dm_status dm_staging_begin(dm_staging *staging, const char *target, dm_arena *ar
  * may be NULL. */
 dm_status dm_staging_commit(const dm_staging *staging, const char *index, const dm_names *inputs,
                             dm_error *error);
+
+/* Zeroed memory that the arena frees, in large pages where the system has them; or NULL. A page is
+ * placed near the thread that first uses it, and takes no memory until then. */
+void *dm_large_pages(size_t size, dm_arena *arena);
 
 bool dm_errors_go_to_terminal(void);
 

@@ -3,11 +3,15 @@
 
 #include <string.h>
 
-uint64_t dm_random_bits(dm_random *random) {
+static inline uint64_t next_bits(dm_random *random) {
     uint64_t bits = random->state += 0x9E3779B97F4A7C15U;
     bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9U;
     bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EBU;
     return bits ^ (bits >> 31);
+}
+
+uint64_t dm_random_bits(dm_random *random) {
+    return next_bits(random);
 }
 
 dm_random dm_random_seed(uint64_t seed) {
@@ -47,19 +51,48 @@ double dm_random_normal(dm_random *random) {
     return radius * cos(dm_random_uniform(random, 0, 2 * DM_PI));
 }
 
+/* Of a normal float, to 2e-7 of its size, in a form that vectorises. With x = 2^n * m and m near
+ * one, ln(m) is the series of 2 * atanh((m - 1) / (m + 1)). */
+static inline float logarithm(float x) {
+    const uint32_t root_of_a_half = 0x3F3504F3;
+    uint32_t bits;
+    memcpy(&bits, &x, sizeof bits);
+    uint32_t biased = (bits + 0x3F800000 - root_of_a_half) >> 23;
+    bits -= (biased - 127) << 23;
+    memcpy(&x, &bits, sizeof x);
+    float t = (x - 1) / (x + 1), s = t * t;
+    return (float)((int32_t)biased - 127) * 0.693147181F +
+           t * (2 + s * (2 / 3.0F + s * (2 / 5.0F + s * (2 / 7.0F))));
+}
+
 /* Marsaglia's polar method: two values from each accepted draw, and no trigonometry. */
 void dm_random_add_noise(dm_random *random, float deviation, float *values, size_t count) {
-    for (size_t i = 0; i < count;) {
-        uint64_t bits = dm_random_bits(random);
-        float u = (float)(bits & 0xFFFFFF) * 0x1p-23F - 1, v = (float)(bits >> 40) * 0x1p-23F - 1;
-        float square = u * u + v * v;
-        if (square >= 1 || square == 0)
-            continue;
-        float factor = deviation * sqrtf(-2 * logf(square) / square);
-        values[i++] += u * factor;
-        if (i < count)
-            values[i++] += v * factor;
+    enum { BATCH = 256 };
+    dm_random own = *random;
+    for (size_t pairs; count > 0; count -= count < 2 * pairs ? count : 2 * pairs) {
+        float u[BATCH], v[BATCH];
+        pairs = count / 2 < BATCH ? (count + 1) / 2 : BATCH;
+        for (size_t i = 0; i < pairs;) {
+            uint64_t bits = next_bits(&own);
+            int64_t a = (int64_t)(bits & 0xFFFFFF) - 0x800000, b = (int64_t)(bits >> 40) - 0x800000;
+            u[i] = (float)a * 0x1p-23F;
+            v[i] = (float)b * 0x1p-23F;
+            i += (uint64_t)(a * a + b * b - 1) < ((uint64_t)1 << 46) - ((uint64_t)1 << 21);
+        }
+        for (size_t i = 0; i < pairs; i++) {
+            float square = u[i] * u[i] + v[i] * v[i],
+                  factor = deviation * sqrtf(-2 * logarithm(square) / square);
+            u[i] *= factor;
+            v[i] *= factor;
+        }
+        for (size_t i = 0; i < pairs && 2 * i + 1 < count; i++) {
+            *values++ += u[i];
+            *values++ += v[i];
+        }
+        if (count < 2 * pairs)
+            *values += u[pairs - 1];
     }
+    *random = own;
 }
 
 dm_mat3 dm_random_rotation(dm_random *random) {

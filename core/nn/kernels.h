@@ -8,21 +8,28 @@
 
 #include "core/base/error.h"
 
-/* Element (i, j) is at values[i * row_step + j * column_step], so a transpose is only a view. */
+/* Element (i, j) is at values[i * row_step + j * column_step], so a transpose is only a view. One
+ * of the steps is 1. */
 typedef struct {
     const float *values;
     ptrdiff_t row_step, column_step;
 } dm_view;
 
-/* c[rows][columns] = a[rows][depth] * b[depth][columns], plus `bias` or plus c itself. */
+typedef struct {
+    float *values;
+    ptrdiff_t stride;
+} dm_rows;
+
+/* c[rows][columns] = a[rows][depth] * b[depth][columns], and then whichever of the rest is set. */
 typedef struct {
     int rows, columns, depth;
     dm_view a;
     const float *packed_b;
-    float *c;
-    ptrdiff_t c_stride;
-    const float *bias; /* [columns], or NULL */
-    bool accumulate;
+    dm_rows c;
+    const float *bias; /* [columns] */
+    dm_rows addend;    /* it may be c itself */
+    bool rectifies;    /* results below zero become zero */
+    dm_rows mask;      /* so do those where this is not above zero */
 } dm_gemm;
 
 /* One time step of one LSTM layer, for `rows` sequences. Gates are in Keras's order: input, forget,
@@ -41,12 +48,26 @@ typedef struct {
     float step_size, epsilon; /* both with the bias corrections folded in */
 } dm_adam_step;
 
+/* Layer normalisation. */
+typedef struct {
+    int rows, width;
+    dm_rows plain;     /* the rows, which are left with a mean of zero and a deviation of one */
+    float *factors;    /* [rows], that did the second */
+    const float *gain; /* [width], and then the shift's [width] */
+} dm_norm_step;
+
+/* Of the products' operands. Their sums, and everything else, are always fp32. */
+typedef enum { DM_FP32, DM_BF16 } dm_precision;
+
 typedef struct {
     const char *name;
+    dm_precision precision;
+    bool emulated;   /* the processor lacks the instructions for that precision */
     int panel_width; /* packed matrices have their columns padded to a multiple of this */
 
-    /* Lays b[depth][columns] out in panels of whole rows, for gemm. */
-    void (*pack)(dm_view b, int depth, int columns, float *packed);
+    /* Lays b[depth][columns] out in panels of whole rows, for gemm. If b is no transpose, it can
+     * add each column's sum to `sums`; otherwise that is NULL. */
+    void (*pack)(dm_view b, int depth, int columns, float *packed, float *sums);
     void (*gemm)(const dm_gemm *product);
 
     /* Lays recurrent[units][4 * units] out so that each panel holds all four gates of its units. */
@@ -60,6 +81,16 @@ typedef struct {
      * step's share and leaves as the previous step's. */
     void (*lstm_backward)(const dm_lstm_step *step, const float *d_hidden, float *d_cell);
 
+    /* Of each row times `scale`, in place; and the gradient before that, in place of `d_weights`.
+     */
+    void (*softmax)(dm_rows scores, int rows, int width, float scale);
+    void (*softmax_backward)(dm_rows weights, dm_rows d_weights, int rows, int width, float scale);
+
+    /* The second turns `d_result` into the gradient before the norm, and adds to those of the gain
+     * and the shift. */
+    void (*normalise)(const dm_norm_step *step, dm_rows result);
+    void (*normalise_backward)(const dm_norm_step *step, dm_rows d_result, float *d_gain);
+
     void (*adam)(const dm_adam_step *step, size_t count, const float *gradient, float *mean,
                  float *variance, float *parameters);
 
@@ -70,17 +101,33 @@ typedef struct {
 
 extern const dm_kernels dm_kernels_portable;
 #ifdef __x86_64__
-extern const dm_kernels dm_kernels_avx2, dm_kernels_avx512;
+extern const dm_kernels dm_kernels_avx2, dm_kernels_avx2_bf16, dm_kernels_avx512,
+    dm_kernels_avx512_bf16;
 #endif
 
-enum { DM_MOST_KERNEL_SETS = 3 };
+enum { DM_MOST_KERNEL_SETS = 5 };
 
 /* The sets that this processor and operating system can run, fastest first. Returns their number.
  */
 int dm_kernels_available(const dm_kernels *sets[DM_MOST_KERNEL_SETS]);
 
-/* The set called `name`. NULL asks the variable DENSEMARK_KERNELS, and then takes the fastest. */
+/* The fp32 set called `name`. NULL asks the variable DENSEMARK_KERNELS, and then takes the fastest.
+ */
 dm_status dm_kernels_choose(const char *name, const dm_kernels **kernels, dm_error *error);
+
+/* The same at a `precision`: "fp32", "bf16", or NULL or "auto" for bf16 where it is not emulated.
+ */
+dm_status dm_kernels_choose_for_training(const char *name, const char *precision,
+                                         const dm_kernels **kernels, dm_error *error);
+
+static inline const char *dm_precision_name(const dm_kernels *kernels) {
+    return kernels->precision == DM_BF16 ? "bf16" : "fp32";
+}
+
+/* Has this thread take denormal numbers for zero, which some processors need for their speed.
+ * Returns the earlier state, which the second restores. */
+unsigned dm_denormals_flush(void);
+void dm_denormals_restore(unsigned state);
 
 /* The floats in a packed b[depth][columns]. Packed gates take as many as b[units][4 * units]. */
 static inline size_t dm_packed_size(const dm_kernels *kernels, int depth, int columns) {

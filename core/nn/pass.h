@@ -1,45 +1,45 @@
-/* Running a network forwards and backwards over a batch of sequences, on one thread. Training and
- * inference share the forward code. Rows are time-major: row = step * sequences + sequence. */
+/* Running a network forwards and backwards over a few sequences, on one thread. Training and
+ * inference share the forward code. */
 #ifndef DM_CORE_NN_PASS_H
 #define DM_CORE_NN_PASS_H
 
-#include "core/nn/kernels.h"
-#include "core/nn/network.h"
+#include "core/nn/packed.h"
 
-/* A network's weights as the kernels want them. Threads share it. */
-typedef struct {
-    const dm_network *network;
-    const dm_kernels *kernels;
-    float **forward;  /* [tensor_count]; NULL for a bias */
-    float **backward; /* the transposes; NULL unless training */
-} dm_packed_network;
-
-dm_status dm_packed_network_create(dm_packed_network *packed, const dm_network *network,
-                                   const dm_kernels *kernels, bool training, dm_arena *arena,
-                                   dm_error *error);
-
-/* Packs one tensor again, after its parameters have changed. */
-void dm_packed_network_refresh(dm_packed_network *packed, int tensor);
-
-/* One thread's workspace. */
+/* One thread's workspace. Its arrays have a row for each step of each sequence. */
 typedef struct {
     const dm_packed_network *packed;
-    int steps, sequences; /* of the last forward pass */
-    float *inputs;        /* [steps][sequences][inputs]: the caller fills it */
-    float *outputs;       /* [steps][sequences][outputs]; the caller turns it into its gradient */
-    ptrdiff_t gate_stride, state_stride;
-    float *gates[DM_MOST_LAYERS];                         /* one row for each row of inputs */
-    float *hidden[DM_MOST_LAYERS], *cell[DM_MOST_LAYERS]; /* led by the state before step 0 */
-    float *d_hidden, *d_cell, *packed_rows;
+    int most_steps, most_sequences;
+    int steps, sequences;           /* of the last forward pass */
+    float *inputs;                  /* [rows][inputs]: the caller fills it */
+    float *outputs;                 /* [rows][outputs]; the caller turns it into its gradient */
+    struct dm_recurrent *recurrent; /* the layers' own: one or neither */
+    struct dm_encoder *encoder;
+    float *packed_rows;
 } dm_pass;
+
+/* How many sequences of that many steps a pass best takes at once. */
+int dm_pass_best_sequences(const dm_packed_network *packed, int steps);
 
 dm_status dm_pass_create(dm_pass *pass, const dm_packed_network *packed, int most_steps,
                          int most_sequences, dm_arena *arena, dm_error *error);
 
-/* With `resume`, the same sequences go on from the state in which the last pass left them. */
+/* A step of a sequence is in row step * per_step + sequence * per_sequence. */
+typedef struct {
+    size_t per_step, per_sequence;
+} dm_row_order;
+
+static inline dm_row_order dm_pass_order(const dm_pass *pass, int steps, int sequences) {
+    return pass->encoder ? (dm_row_order){1, (size_t)steps} : (dm_row_order){(size_t)sequences, 1};
+}
+
+/* With `resume`, which needs a causal network, the same sequences go on from the state in which the
+ * last pass left them. */
 void dm_pass_forward(dm_pass *pass, int steps, int sequences, bool resume);
 
-/* Sets gradient[parameter_count] from the gradient that the caller has put in `outputs`. */
+/* Has that one sequence start afresh when the pass resumes. */
+void dm_pass_forget(dm_pass *pass, int sequence);
+
+/* Adds to gradient[parameter_count], from the gradient that the caller has put in `outputs`. */
 void dm_pass_backward(dm_pass *pass, float *gradient);
 
 #endif

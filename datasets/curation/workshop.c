@@ -2,6 +2,8 @@
 
 #include "core/base/os.h"
 
+static const char PENDING[] = ".pending";
+
 static dm_path record_path(const char *folder, const char *id) {
     return dm_path_join(dm_path_join(folder, "records").text, dm_path_suffixed(id, ".json").text);
 }
@@ -26,21 +28,25 @@ static void close_workshop(void *object) {
         dm_remove_if_empty(c->workshop.corpus);
 }
 
+dm_status dm_workshop_visit(dm_workshop *workshop, const char *corpus, dm_arena *arena,
+                            dm_error *error) {
+    dm_path real;
+    workshop->corpus = corpus;
+    DM_TRY(dm_format(&workshop->pending, arena, error, "%s", dm_path_join(corpus, PENDING).text));
+    DM_TRY(dm_real_path(workshop->pending, &real, error));
+    return dm_format(&workshop->unpacked, arena, error, "%s/unpacked", real.text);
+}
+
 dm_status dm_workshop_open(dm_workshop *workshop, const char *corpus, dm_arena *arena,
                            dm_error *error) {
     closing *c;
-    dm_path real;
     if (dm_is_file(corpus))
         return DM_FAIL(error, DM_ERROR_SYSTEM, "%s: this is a file; name a folder for the results",
                        corpus);
     DM_ALLOC(c, 1, arena, error);
     c->made_corpus = !dm_is_folder(corpus);
-    workshop->corpus = corpus;
-    DM_TRY(
-        dm_format(&workshop->pending, arena, error, "%s", dm_path_join(corpus, ".pending").text));
-    DM_TRY(dm_folder_claim(workshop->pending, arena, error));
-    DM_TRY(dm_real_path(workshop->pending, &real, error));
-    DM_TRY(dm_format(&workshop->unpacked, arena, error, "%s/unpacked", real.text));
+    DM_TRY(dm_folder_claim(dm_path_join(corpus, PENDING).text, arena, error));
+    DM_TRY(dm_workshop_visit(workshop, corpus, arena, error));
     dm_remove(workshop->unpacked);
     c->workshop = *workshop;
     return dm_arena_defer(arena, close_workshop, c, error);

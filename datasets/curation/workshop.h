@@ -16,6 +16,10 @@ typedef struct {
 dm_status dm_workshop_open(dm_workshop *workshop, const char *corpus, dm_arena *arena,
                            dm_error *error);
 
+/* For the other members of the team whose leader has opened it. */
+dm_status dm_workshop_visit(dm_workshop *workshop, const char *corpus, dm_arena *arena,
+                            dm_error *error);
+
 /* A subject's newest record. Where there is none, its fingerprint is NULL. */
 dm_status dm_workshop_read(const dm_workshop *workshop, const char *id, dm_record *record,
                            dm_arena *arena, dm_error *error);

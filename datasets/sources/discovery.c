@@ -78,7 +78,9 @@ static dm_status add_below(finder *f, const char *path, int depth, dm_error *err
         folder = dm_path_suffixed(f->discovery->unpacked, dm_discovery_shown(f->discovery, path));
         if (dm_text_equal(folder.text, path)) /* it came out of another, and lies in the way */
             folder = dm_archive_stem(path);
-        dm_status status = dm_archive_unpack(path, folder.text, is_worth_unpacking, error);
+        dm_status status = f->discovery->is_unpacked
+                               ? DM_OK
+                               : dm_archive_unpack(path, folder.text, is_worth_unpacking, error);
         if (status == DM_ERROR_INPUT)
             status = dm_names_add(&f->discovery->rejections, f->arena, error, "%s",
                                   dm_discovery_shown(f->discovery, error->message));
@@ -157,11 +159,10 @@ static dm_status name_person(dm_source *source, dm_arena *arena, dm_error *error
     return DM_OK;
 }
 
-dm_status dm_discover(const dm_names *inputs, const char *recipe, const char *unpacked,
-                      dm_discovery *discovery, dm_arena *arena, dm_error *error) {
-    *discovery = (dm_discovery){.unpacked = unpacked};
+dm_status dm_discover(const dm_names *inputs, const char *recipe, dm_discovery *discovery,
+                      dm_arena *arena, dm_error *error) {
     finder f = {.discovery = discovery, .arena = arena};
-    DM_TRY(dm_recipe_book_open(&f.book, recipe, unpacked, arena, error));
+    DM_TRY(dm_recipe_book_open(&f.book, recipe, discovery->unpacked, arena, error));
     for (int i = 0; i < inputs->count; i++) {
         dm_path top;
         DM_TRY(dm_real_path(inputs->items[i], &top, error));

@@ -22,14 +22,15 @@ typedef struct {
     dm_source *sources; /* sorted by folder */
     int count;
     const char *unpacked;
+    bool is_unpacked;    /* another process has done that */
     dm_names tops;       /* the inputs, absolute */
     dm_names rejections; /* of archives */
 } dm_discovery;
 
 /* `recipe` is a file or a shipped recipe for all inputs, "none", or NULL to look for each
- * dataset's. Archives are unpacked below the folder `unpacked`. */
-dm_status dm_discover(const dm_names *inputs, const char *recipe, const char *unpacked,
-                      dm_discovery *discovery, dm_arena *arena, dm_error *error);
+ * dataset's. Start `discovery` with its folder `unpacked`, and nothing found. */
+dm_status dm_discover(const dm_names *inputs, const char *recipe, dm_discovery *discovery,
+                      dm_arena *arena, dm_error *error);
 
 /* A real path as users know it. */
 const char *dm_discovery_shown(const dm_discovery *discovery, const char *path);

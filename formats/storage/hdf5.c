@@ -64,9 +64,33 @@ static dm_status new_file(const char *path, dm_h5 **file, dm_arena *arena, dm_er
     return dm_arena_defer(arena, close_file, *file, error);
 }
 
+static void *take_room(size_t size, H5FD_file_image_op_t operation, void *room) {
+    (void)operation;
+    return size <= ((dm_h5_room *)room)->capacity ? ((dm_h5_room *)room)->bytes : NULL;
+}
+
+static void *grow_in_room(void *bytes, size_t size, H5FD_file_image_op_t operation, void *room) {
+    (void)bytes;
+    return take_room(size, operation, room);
+}
+
+static herr_t leave_room(void *bytes, H5FD_file_image_op_t operation, void *room) {
+    (void)bytes, (void)operation, (void)room;
+    return 0;
+}
+
+static void *share_room(void *room) {
+    return room;
+}
+
+static herr_t forget_room(void *room) {
+    (void)room;
+    return 0;
+}
+
 /* Files in memory need names that differ from each other's and from any real file's. */
-static hid_t open_in_memory(const dm_h5 *file, const void *image, size_t size) {
-    enum { GROWTH = 1 << 22 };
+static hid_t open_in_memory(const dm_h5 *file, const void *image, size_t size, dm_h5_room *room) {
+    enum { GROWTH = 1 << 20 };
     TAKE_TURN(current);
     char name[64];
     dm_print(name, sizeof name, "/dev/null/densemark-%p", (const void *)file);
@@ -74,6 +98,10 @@ static hid_t open_in_memory(const dm_h5 *file, const void *image, size_t size) {
     hid_t creation = hold(&current, H5Pcreate(H5P_FILE_CREATE));
     H5Pset_fapl_core(access, GROWTH, false);
     H5Pset_obj_track_times(creation, false);
+    if (room)
+        H5Pset_file_image_callbacks(
+            access, &(H5FD_file_image_callbacks_t){take_room, NULL, grow_in_room, leave_room,
+                                                   share_room, forget_room, room});
     if (!image)
         return H5Fcreate(name, H5F_ACC_TRUNC, creation, access);
     H5Pset_file_image(access, (void *)image, size);
@@ -81,15 +109,20 @@ static hid_t open_in_memory(const dm_h5 *file, const void *image, size_t size) {
 }
 
 dm_status dm_h5_create(const char *path, dm_h5 **file, dm_arena *arena, dm_error *error) {
+    return dm_h5_create_in(path, NULL, file, arena, error);
+}
+
+dm_status dm_h5_create_in(const char *path, dm_h5_room *room, dm_h5 **file, dm_arena *arena,
+                          dm_error *error) {
     DM_TRY(new_file(path, file, arena, error));
-    (*file)->id = open_in_memory(*file, NULL, 0);
+    (*file)->id = open_in_memory(*file, NULL, 0, room);
     return (*file)->id >= 0 ? DM_OK : DM_NO_MEMORY(error);
 }
 
 dm_status dm_h5_open_memory(const char *label, const void *bytes, size_t size, dm_h5 **file,
                             dm_arena *arena, dm_error *error) {
     DM_TRY(new_file(label, file, arena, error));
-    (*file)->id = open_in_memory(*file, bytes, size);
+    (*file)->id = open_in_memory(*file, bytes, size, NULL);
     return (*file)->id >= 0 ? DM_OK : damaged(*file, "/", error);
 }
 
@@ -120,6 +153,14 @@ dm_status dm_h5_save(dm_h5 *file, dm_error *error) {
     if (!image || copy_image(file, image, (size_t)size) != size)
         return DM_NO_MEMORY(error);
     return dm_file_write(file->path, image, (size_t)size, error);
+}
+
+dm_status dm_h5_finish(dm_h5 *file, size_t *size, dm_error *error) {
+    ssize_t length = copy_image(file, NULL, 0);
+    close_file(file);
+    file->id = H5I_INVALID_HID;
+    *size = (size_t)length;
+    return length > 0 ? DM_OK : DM_NO_MEMORY(error);
 }
 
 static hid_t string_type(turn *current) {
@@ -243,21 +284,21 @@ dm_status dm_h5_read(dm_h5 *file, const char *name, dm_h5_type type, dm_shape sh
     return DM_OK;
 }
 
-dm_status dm_h5_read_chunk(dm_h5 *file, const char *name, dm_shape shape, size_t row,
-                           dm_chunk *chunk, dm_arena *arena, dm_error *error) {
+dm_status dm_h5_locate_chunks(dm_h5 *file, const char *name, dm_shape shape, size_t chunk_rows,
+                              dm_extent *extents, dm_error *error) {
     TAKE_TURN(current);
     hid_t array = open_array(&current, file, name, shape);
-    hsize_t start[DM_H5_MOST_DIMENSIONS] = {row}, size = 0, file_size = 0;
-    uint32_t skipped_filters = 0;
-    if (H5Dget_chunk_storage_size(array, start, &size) < 0 ||
-        H5Fget_filesize(file->id, &file_size) < 0 || size == 0 || size > file_size)
-        return damaged(file, name, error);
-    *chunk = (dm_chunk){dm_arena_alloc(arena, size, 1), size};
-    if (!chunk->bytes)
-        return DM_NO_MEMORY(error);
-    if (H5Dread_chunk(array, H5P_DEFAULT, start, &skipped_filters, chunk->bytes) < 0 ||
-        skipped_filters)
-        return damaged(file, name, error);
+    for (hsize_t start[DM_H5_MOST_DIMENSIONS] = {0}; start[0] < shape.sizes[0];
+         start[0] += chunk_rows) {
+        unsigned skipped_filters = 0;
+        haddr_t address = 0;
+        hsize_t size = 0;
+        if (array < 0 ||
+            H5Dget_chunk_info_by_coord(array, start, &skipped_filters, &address, &size) < 0 ||
+            skipped_filters || size == 0)
+            return damaged(file, name, error);
+        *extents++ = (dm_extent){address, size};
+    }
     return DM_OK;
 }
 

@@ -38,6 +38,17 @@ dm_status dm_h5_open_memory(const char *label, const void *bytes, size_t size, d
 /* Writes a created file to its path. */
 dm_status dm_h5_save(dm_h5 *file, dm_error *error);
 
+/* A large file is built in the caller's room, which it may use again and again. The second closes
+ * the file, whose `*size` bytes then start the room. */
+typedef struct {
+    void *bytes;
+    size_t capacity;
+} dm_h5_room;
+
+dm_status dm_h5_create_in(const char *path, dm_h5_room *room, dm_h5 **file, dm_arena *arena,
+                          dm_error *error);
+dm_status dm_h5_finish(dm_h5 *file, size_t *size, dm_error *error);
+
 /* The root attribute "densemark": JSON with the file's "format" and "version". A NULL `format`
  * accepts any. */
 dm_status dm_h5_write_header(dm_h5 *file, const json_t *header, dm_error *error);
@@ -55,9 +66,15 @@ dm_status dm_h5_check_shape(dm_h5 *file, const char *name, dm_shape shape, dm_er
 dm_status dm_h5_write_chunks(dm_h5 *file, const char *name, dm_shape shape, size_t chunk_rows,
                              const dm_chunk *chunks, dm_error *error);
 
-/* The stored bytes of the chunk that starts at `row`, of an array that must have this shape. */
-dm_status dm_h5_read_chunk(dm_h5 *file, const char *name, dm_shape shape, size_t row,
-                           dm_chunk *chunk, dm_arena *arena, dm_error *error);
+/* Where in the file the chunks of such an array lie, which must have this shape. Reading them there
+ * needs no turn at the library. */
+typedef struct {
+    uint64_t start;
+    size_t size;
+} dm_extent;
+
+dm_status dm_h5_locate_chunks(dm_h5 *file, const char *name, dm_shape shape, size_t chunk_rows,
+                              dm_extent *extents, dm_error *error);
 
 /* Adds the path of every array in the file. */
 dm_status dm_h5_list(dm_h5 *file, dm_names *names, dm_arena *arena, dm_error *error);

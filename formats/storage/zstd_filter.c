@@ -5,15 +5,19 @@
 #include <zstd.h>
 
 /* Returns the compressed size, or zero. */
-static size_t compress(void *out, size_t capacity, const void *in, size_t size) {
-    ZSTD_CCtx *context = ZSTD_createCCtx();
-    if (!context)
-        return 0;
+static size_t compress_with(ZSTD_CCtx *context, void *out, size_t capacity, const void *in,
+                            size_t size) {
     ZSTD_CCtx_setParameter(context, ZSTD_c_compressionLevel, DM_ZSTD_LEVEL);
     ZSTD_CCtx_setParameter(context, ZSTD_c_checksumFlag, 1);
     size_t written = ZSTD_compress2(context, out, capacity, in, size);
-    ZSTD_freeCCtx(context);
     return ZSTD_isError(written) ? 0 : written;
+}
+
+static size_t compress(void *out, size_t capacity, const void *in, size_t size) {
+    ZSTD_CCtx *context = ZSTD_createCCtx();
+    size_t written = context ? compress_with(context, out, capacity, in, size) : 0;
+    ZSTD_freeCCtx(context);
+    return written;
 }
 
 static size_t run_filter(unsigned flags, size_t option_count, const unsigned options[], size_t size,
@@ -45,29 +49,49 @@ bool dm_zstd_filter_register(void) {
     return H5Zregister(&FILTER) >= 0;
 }
 
-dm_status dm_chunk_encode(const float *values, size_t count, dm_chunk *chunk, dm_arena *arena,
-                          dm_error *error) {
-    DM_SCRATCH(scratch);
-    size_t size = count * sizeof *values, capacity = ZSTD_compressBound(size);
-    const unsigned char *restrict bytes = (const unsigned char *)values;
-    unsigned char *restrict planes, *out;
-    DM_ALLOC(planes, size, &scratch, error);
-    DM_ALLOC(out, capacity, arena, error);
-    for (size_t i = 0; i < count; i++)
-        for (size_t b = 0; b < sizeof *values; b++)
-            planes[b * count + i] = bytes[i * sizeof *values + b];
-    *chunk = (dm_chunk){out, compress(out, capacity, planes, size)};
-    return chunk->size > 0 ? DM_OK : DM_NO_MEMORY(error);
+static void free_encoder(void *encoder) {
+    ZSTD_freeCCtx(encoder);
 }
 
-bool dm_chunk_decode(const dm_chunk *chunk, float *values, size_t count, void *spare) {
-    size_t size = count * sizeof *values;
-    if (ZSTD_decompress(spare, size, chunk->bytes, chunk->size) != size)
+static void free_decoder(void *decoder) {
+    ZSTD_freeDCtx(decoder);
+}
+
+dm_status dm_codec_create(dm_codec *codec, size_t most_floats, dm_arena *arena, dm_error *error) {
+    *codec = (dm_codec){.capacity = ZSTD_compressBound(most_floats * sizeof(float))};
+    DM_TRY(dm_arena_defer(arena, free_encoder, codec->encoder = ZSTD_createCCtx(), error));
+    DM_TRY(dm_arena_defer(arena, free_decoder, codec->decoder = ZSTD_createDCtx(), error));
+    DM_ALLOC(codec->planes, most_floats * sizeof(float), arena, error);
+    DM_ALLOC(codec->stored, codec->capacity, arena, error);
+    return codec->encoder && codec->decoder ? DM_OK : DM_NO_MEMORY(error);
+}
+
+dm_chunk dm_chunk_encode(const dm_codec *codec, const float *values, size_t count) {
+    const unsigned char *bytes = (const unsigned char *)values;
+    unsigned char *planes = codec->planes;
+#pragma omp simd
+    for (size_t i = 0; i < count; i++) {
+        planes[i] = bytes[4 * i];
+        planes[count + i] = bytes[4 * i + 1];
+        planes[2 * count + i] = bytes[4 * i + 2];
+        planes[3 * count + i] = bytes[4 * i + 3];
+    }
+    return (dm_chunk){codec->stored, compress_with(codec->encoder, codec->stored, codec->capacity,
+                                                   planes, 4 * count)};
+}
+
+bool dm_chunk_decode(const dm_codec *codec, dm_chunk chunk, float *values, size_t count) {
+    const unsigned char *planes = codec->planes;
+    unsigned char *bytes = (unsigned char *)values;
+    if (ZSTD_decompressDCtx(codec->decoder, codec->planes, 4 * count, chunk.bytes, chunk.size) !=
+        4 * count)
         return false;
-    const unsigned char *restrict planes = spare;
-    unsigned char *restrict bytes = (unsigned char *)values;
-    for (size_t i = 0; i < count; i++)
-        for (size_t b = 0; b < sizeof *values; b++)
-            bytes[i * sizeof *values + b] = planes[b * count + i];
+#pragma omp simd
+    for (size_t i = 0; i < count; i++) {
+        bytes[4 * i] = planes[i];
+        bytes[4 * i + 1] = planes[count + i];
+        bytes[4 * i + 2] = planes[2 * count + i];
+        bytes[4 * i + 3] = planes[3 * count + i];
+    }
     return true;
 }

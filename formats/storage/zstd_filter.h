@@ -18,10 +18,19 @@ typedef struct {
     size_t size;
 } dm_chunk;
 
-dm_status dm_chunk_encode(const float *values, size_t count, dm_chunk *chunk, dm_arena *arena,
-                          dm_error *error);
+/* One thread's workspace, for chunks of up to some number of floats. */
+typedef struct {
+    void *encoder, *decoder;
+    unsigned char *planes, *stored;
+    size_t capacity; /* of `stored`, which holds any such chunk */
+} dm_codec;
 
-/* `spare` holds `count` floats too. False if the chunk is damaged or of another size. */
-bool dm_chunk_decode(const dm_chunk *chunk, float *values, size_t count, void *spare);
+dm_status dm_codec_create(dm_codec *codec, size_t most_floats, dm_arena *arena, dm_error *error);
+
+/* The chunk lies in `stored`. Its size is zero if memory runs out. */
+dm_chunk dm_chunk_encode(const dm_codec *codec, const float *values, size_t count);
+
+/* False if the chunk is damaged or of another size. */
+bool dm_chunk_decode(const dm_codec *codec, dm_chunk chunk, float *values, size_t count);
 
 #endif

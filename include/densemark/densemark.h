@@ -2,8 +2,9 @@
  *
  * Lengths are in metres, times in seconds and angles in radians. NaN is a missing sample. No
  * function prints, exits or depends on the locale. One that fails returns a status other than
- * DM_OK, fills `error`, and sets its result to NULL. Handles never change once made, so threads may
- * share them. Pointers from a handle live as long as it does, and freeing NULL does nothing. */
+ * DM_OK, fills `error`, and sets its result to NULL. Only a stream changes once it is made, so
+ * threads may share all other handles. Pointers from a handle live as long as it does, and freeing
+ * NULL does nothing. */
 #ifndef DENSEMARK_DENSEMARK_H
 #define DENSEMARK_DENSEMARK_H
 
@@ -46,6 +47,35 @@ void dm_marker_enhancer_free(dm_marker_enhancer *enhancer);
 /* The keypoints, which must be Y up, followed by the 43 markers. `mass` is in kilograms. */
 dm_status dm_enhance(const dm_marker_enhancer *enhancer, const dm_points *keypoints, double height,
                      double mass, dm_points **markers, dm_error *error);
+
+/* The same for `count` trials, which is faster than one by one. On failure all results are NULL. */
+dm_status dm_enhance_many(const dm_marker_enhancer *enhancer, const dm_points *const *keypoints,
+                          const double *heights, const double *masses, int count,
+                          dm_points **markers, dm_error *error);
+
+/* The rate that a stream's frames should come at, in Hz; zero if the enhancer states none. */
+double dm_marker_enhancer_rate(const dm_marker_enhancer *enhancer);
+
+/* One person's frames, as they arrive. The enhancer must be an LSTM or linear, and outlive it. */
+typedef struct dm_marker_stream dm_marker_stream;
+
+dm_status dm_marker_stream_open(const dm_marker_enhancer *enhancer,
+                                const char *const *keypoint_names, int keypoint_count,
+                                double height, double mass, dm_marker_stream **stream,
+                                dm_error *error);
+void dm_marker_stream_free(dm_marker_stream *stream);
+
+int dm_marker_stream_count(const dm_marker_stream *stream);
+const char *dm_marker_stream_name(const dm_marker_stream *stream,
+                                  int index); /* NULL beyond the last */
+
+/* Fills markers[count][3] from keypoints[keypoint_count][3], which must be Y up. Where the body or
+ * the arms lack a keypoint, their markers are NaN. It allocates nothing, and uses only this thread.
+ */
+void dm_marker_stream_step(dm_marker_stream *stream, const double *keypoints, double *markers);
+
+/* Forgets the frames so far. */
+void dm_marker_stream_restart(dm_marker_stream *stream);
 
 /* A scaled .osim model with markers. */
 typedef struct dm_model dm_model;

@@ -16,19 +16,26 @@ import numpy as np
 import torch
 from common import BUILD
 from numpy.typing import NDArray
-from torch_network import Network, weighted_loss
+from torch_network import BIDIRECTIONAL, TRANSFORMER, Network, Shape, weighted_loss
 
 STEPS = 20
 LEARNING_RATE = 1e-3
 
-# Inputs, outputs, layers, units, residual, sequences, frames.
-Case = tuple[int, int, int, int, bool, int, int]
+# A shape, and its sequences and frames.
+Case = tuple[Shape, int, int]
 SMALL: list[Case] = [
-    (5, 7, 2, 19, False, 13, 21),
-    (6, 5, 1, 8, True, 7, 5),
-    (4, 3, 0, 0, False, 5, 2),
+    (Shape(5, 7, 2, 19), 13, 21),
+    (Shape(6, 5, 1, 8, residual=True), 7, 5),
+    (Shape(4, 3, 0, 0), 5, 2),
+    (Shape(5, 4, 2, 11, kind=BIDIRECTIONAL), 41, 9),
+    (Shape(5, 4, 2, 18, True, TRANSFORMER, 3, 21), 11, 53),
 ]
-FULL: list[Case] = [(47, 105, 4, 128, False, 64, 60), (23, 24, 5, 128, False, 64, 60)]
+FULL: list[Case] = [
+    (Shape(47, 105, 4, 128), 64, 60),
+    (Shape(23, 24, 5, 128), 64, 60),
+    (Shape(47, 105, 4, 128, kind=BIDIRECTIONAL), 64, 60),
+    (Shape(47, 105, 2, 256, False, TRANSFORMER, 4, 1024), 64, 60),
+]
 
 
 def flatten(tensors: list[torch.Tensor]) -> NDArray[np.float32]:
@@ -36,11 +43,15 @@ def flatten(tensors: list[torch.Tensor]) -> NDArray[np.float32]:
 
 
 def write_case(group: h5py.Group, case: Case) -> dict[str, float]:
-    inputs, outputs, layers, units, residual, sequences, frames = case
-    network = Network(inputs, outputs, layers, units, residual)
+    shape, sequences, frames = case
+    inputs, outputs = shape.inputs, shape.outputs
+    network = Network(shape, frames)
     with torch.no_grad():
         for tensor in network.tensors():
-            tensor *= 2.5  # so that the gates leave their linear range
+            if shape.kind != TRANSFORMER:
+                tensor *= 2.5  # so that the gates leave their linear range
+            elif tensor.dim() == 1:
+                tensor += 0.1 * torch.randn_like(tensor)  # gains and biases start as ones and zeros
     x, y = torch.randn(sequences, frames, inputs), torch.randn(sequences, frames, outputs)
     weights = torch.randint(1, 3, (outputs,)).float()
     group["inputs"], group["targets"], group["weights"] = x.numpy(), y.numpy(), weights.numpy()
@@ -61,8 +72,13 @@ def write_case(group: h5py.Group, case: Case) -> dict[str, float]:
         adam.step()
         losses.append(loss.item())
     group["losses"], group["after"] = losses, flatten(network.tensors())
-    names = ("inputs", "outputs", "layers", "units", "residual", "sequences", "frames")
-    return dict(zip(names, map(float, case), strict=True)) | {"clip": clip, "rate": LEARNING_RATE}
+    return shape._asdict() | {
+        "residual": int(shape.residual),
+        "sequences": sequences,
+        "frames": frames,
+        "clip": clip,
+        "rate": LEARNING_RATE,
+    }
 
 
 def write_cases(path: Path, cases: list[Case]) -> None:

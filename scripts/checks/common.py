@@ -3,6 +3,7 @@
 import json
 import os
 import subprocess
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +31,17 @@ def densemark(*words: object) -> dict[str, Any]:
         raise RuntimeError(done.stderr.strip())
     summary: dict[str, Any] = json.loads(done.stdout)
     return summary
+
+
+def peak_megabytes(*words: object) -> float:
+    """Measured by a small parent, since a child starts with its parent's size."""
+    parent = (
+        "import resource, subprocess, sys;"
+        "subprocess.run(sys.argv[1:], check=True, capture_output=True);"
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    call = [sys.executable, "-c", parent, str(BUILD / "densemark"), *map(str, words)]
+    return int(subprocess.run(call, capture_output=True, check=True).stdout) / 1024
 
 
 def read_trc(path: Path) -> tuple[list[str], Array]:

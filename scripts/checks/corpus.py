@@ -5,7 +5,6 @@ Arguments: any of the parts bvh, retarget, twins, speed and memory.
 
 import shutil
 import statistics
-import subprocess
 import sys
 import tempfile
 import time
@@ -14,7 +13,7 @@ from pathlib import Path
 
 import bvhio
 import numpy as np
-from common import BUILD, Report, data_folder, densemark, read_mot, read_trc
+from common import Report, data_folder, densemark, peak_megabytes, read_mot, read_trc
 
 ROUNDS = 3
 CENTRES = ("hip", "knee", "ankle", "shoulder", "elbow", "wrist")
@@ -116,16 +115,6 @@ def time_curate(report: Report, work: Path) -> None:
         ratio = statistics.median(ratios)
         spread = f"{min(ratios):.0f} to {max(ratios):.0f}"
         report.check(ratio >= 100, f"{' and '.join(names)}: {ratio:.0f} times real time ({spread})")
-
-
-def peak_megabytes(*words: object) -> float:
-    """Measured by a small parent, since a child starts with its parent's size."""
-    parent = (
-        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True);"
-        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-    )
-    call = [sys.executable, "-c", parent, str(BUILD / "densemark"), *map(str, words)]
-    return int(subprocess.run(call, capture_output=True, check=True).stdout) / 1024
 
 
 def measure_memory(report: Report, work: Path) -> None:

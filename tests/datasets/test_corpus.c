@@ -97,7 +97,6 @@ static bool is_time(void) {
 
 TEST(a_run_killed_at_random_moments_ends_as_one_left_alone) {
     dm_random random = dm_random_seed(1);
-    dm_names files = {0}, others = {0};
     OK(dm_synthetic_dataset(scratch_path("lab"), 6, 0.5, random, error));
     run_json("convert lab/subject01/walk.c3d lab/subject02/copy.c3d");
     double start = dm_seconds();
@@ -111,11 +110,7 @@ TEST(a_run_killed_at_random_moments_ends_as_one_left_alone) {
             break;
     }
     assert_true(kills > 0 && kills < 100);
-    OK(dm_folder_list(scratch_path("alone"), DM_ANY_DEPTH, &files, arena, error));
-    OK(dm_folder_list(scratch_path("killed"), DM_ANY_DEPTH, &others, arena, error));
-    assert_true(files.count == 15 && others.count == 15);
-    for (int i = 0; i < files.count; i++)
-        assert_true(same_bytes(files.items[i], others.items[i]));
+    assert_int_equal(expect_same_folders("alone", "killed"), 15);
 }
 
 TEST(weights_favour_rare_poses_and_chosen_datasets) {

@@ -10,11 +10,11 @@
 /* The subjects of these empty files, as "ID:FILES ...". */
 static const char *subjects_of(const char *top, const char *files) {
     dm_names names = names_of(files);
-    dm_discovery found;
+    dm_discovery found = {.unpacked = scratch_path("unpacked")};
     const char *result = "", *folder = scratch_path(top);
     for (int i = 0; i < names.count; i++)
         write_text(text("%s/%s", top, names.items[i]), "");
-    OK(dm_discover(&(dm_names){&folder, 1}, NULL, scratch_path("unpacked"), &found, arena, error));
+    OK(dm_discover(&(dm_names){&folder, 1}, NULL, &found, arena, error));
     for (int i = 0; i < found.count; i++)
         result = text("%s%s%s:%d", result, i ? " " : "", found.sources[i].id,
                       found.sources[i].recordings.count);

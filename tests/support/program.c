@@ -8,19 +8,22 @@
 
 #include "tests/support/support.h"
 
-outcome run_until(bool (*ready)(void), const char *words) {
+static outcome run_under(const char *launcher, bool (*ready)(void), const char *words) {
     enum { KILLED = 128 };
-    dm_names parts = names_of(words);
-    const char **arguments = allocate((size_t)parts.count + 2, sizeof *arguments);
+    dm_names before = names_of(launcher), parts = names_of(words);
+    const char **arguments =
+        allocate((size_t)before.count + (size_t)parts.count + 2, sizeof *arguments);
     const char *out = scratch_path(".out"), *err = scratch_path(".err"), *folder = scratch_path("");
-    arguments[0] = PROGRAM;
+    for (int i = 0; i < before.count; i++)
+        arguments[i] = before.items[i];
+    arguments[before.count] = PROGRAM;
     for (int i = 0; i < parts.count; i++)
-        arguments[i + 1] = parts.items[i];
+        arguments[before.count + 1 + i] = parts.items[i];
     fflush(NULL);
     pid_t child = fork();
     if (child == 0) {
         if (chdir(folder) == 0 && freopen(out, "w", stdout) && freopen(err, "w", stderr))
-            execv(PROGRAM, (char **)arguments);
+            execvp(arguments[0], (char **)arguments);
         _exit(KILLED);
     }
     int status = 0;
@@ -31,6 +34,19 @@ outcome run_until(bool (*ready)(void), const char *words) {
     }
     return (outcome){WIFEXITED(status) ? WEXITSTATUS(status) : KILLED, read_bytes(out).bytes,
                      read_bytes(err).bytes};
+}
+
+outcome run_until(bool (*ready)(void), const char *words) {
+    return run_under("", ready, words);
+}
+
+/* Open MPI keeps memory until its process ends. */
+outcome run_ranks(int count, const char *words) {
+    return run_under(text("env ASAN_OPTIONS=detect_leaks=0 mpirun --allow-run-as-root "
+                          "--oversubscribe --timeout 300 "
+                          "--mca btl self,vader --mca btl_vader_single_copy_mechanism none -n %d",
+                          count),
+                     NULL, words);
 }
 
 DM_PRINTF(1, 0) static const char *format_words(const char *format, va_list arguments) {

@@ -160,16 +160,29 @@ double number_at(const json_t *root, const char *path) {
     return json_number_value(root);
 }
 
-extern const dm_kernels emulated_avx512;
+int expect_same_folders(const char *a, const char *b) {
+    dm_names files = {0}, others = {0};
+    OK(dm_folder_list(scratch_path(a), DM_ANY_DEPTH, &files, arena, error));
+    OK(dm_folder_list(scratch_path(b), DM_ANY_DEPTH, &others, arena, error));
+    assert_int_equal(files.count, others.count);
+    for (int i = 0; i < files.count; i++)
+        if (!same_bytes(files.items[i], others.items[i]))
+            fail_at(__FILE__, __LINE__, "%s differs from %s", files.items[i], others.items[i]);
+    return files.count;
+}
 
-int all_kernels(const dm_kernels *sets[DM_MOST_KERNEL_SETS + 1]) {
+extern const dm_kernels emulated_avx512, emulated_avx512_bf16;
+
+int all_kernels(const dm_kernels *sets[MOST_TESTED_SETS]) {
     int count = dm_kernels_available(sets);
-    sets[count] = &emulated_avx512;
-    return count + 1;
+    sets[count++] = &emulated_avx512;
+    sets[count++] = &emulated_avx512_bf16;
+    return count;
 }
 
 const char *kernels_label(const dm_kernels *kernels) {
-    return kernels == &emulated_avx512 ? "avx512 (emulated)" : kernels->name;
+    return text("%s %s%s", kernels->name, dm_precision_name(kernels),
+                kernels == &emulated_avx512 || kernels == &emulated_avx512_bf16 ? " on SIMDe" : "");
 }
 
 int sweep_damage(const char *path, const char *name, int changes,

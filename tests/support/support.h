@@ -48,6 +48,8 @@ const char *write_bytes(const char *name, const void *bytes, size_t size);
 const char *write_text(const char *name, const char *contents);
 dm_buffer read_bytes(const char *path);
 bool same_bytes(const char *a, const char *b);
+int expect_same_folders(const char *a,
+                        const char *b); /* in the test's; returns their files' number */
 const char *replace(const char *original, const char *from, const char *to); /* everywhere */
 
 dm_trial read_trial(const char *path);
@@ -81,14 +83,18 @@ outcome run(const char *format, ...) DM_PRINTF(1, 2);
 /* The same, but the program is killed as soon as `ready` returns true. */
 outcome run_until(bool (*ready)(void), const char *words);
 
+/* The same, under mpirun. */
+outcome run_ranks(int count, const char *words);
+
 /* The --json summary of a call that must succeed. */
 json_t *run_json(const char *format, ...) DM_PRINTF(1, 2);
 
 /* The number at a path such as "enhancers/0/rmse_mm". */
 double number_at(const json_t *root, const char *path);
 
-/* This processor's kernel sets and, last, the AVX-512 set under emulation. */
-int all_kernels(const dm_kernels *sets[DM_MOST_KERNEL_SETS + 1]);
+/* This processor's kernel sets and, last, the AVX-512 sets under emulation. */
+enum { MOST_TESTED_SETS = DM_MOST_KERNEL_SETS + 2 };
+int all_kernels(const dm_kernels *sets[MOST_TESTED_SETS]);
 const char *kernels_label(const dm_kernels *kernels);
 
 /* Reads many truncations of a file, and `changes` copies with a few bytes changed. The reader may

@@ -94,7 +94,7 @@ TEST(a_damaged_shard_is_named) {
     OK(dm_loader_create(&loader, &set, DM_TRAIN, false, 1, dm_random_seed(1), arena, error));
     FAILS(dm_loader_load(&loader, 0, 0, error), "train-00000.h5: \"markers\" is damaged");
     write_bytes("shards/train-00000.h5", shard.bytes, shard.size / 2);
-    FAILS(dm_loader_load(&loader, 0, 0, error),
+    FAILS(dm_loader_create(&loader, &set, DM_TRAIN, false, 1, dm_random_seed(1), arena, error),
           "train-00000.h5: this is not an HDF5 file, or it is cut short");
 }
 

@@ -29,7 +29,7 @@ static int setting(const reference *r, const char *name) {
     return (int)number_at(r->settings, name);
 }
 
-static void fill(const void *context, int lane, int sequence, dm_batch_slot slot) {
+static void fill(void *context, int lane, int sequence, dm_batch_slot slot) {
     const reference *r = context;
     size_t inputs = (size_t)r->network.shape.inputs, outputs = (size_t)r->network.shape.outputs;
     (void)lane;
@@ -57,31 +57,37 @@ static double worst_tensor(const dm_network *network, const float *ours, const f
     return worst;
 }
 
-static double output_error(const reference *r, const dm_packed_network *packed) {
+static double output_error(reference *r, const dm_packed_network *packed) {
     size_t inputs = (size_t)r->network.shape.inputs, outputs = (size_t)r->network.shape.outputs;
     const float *expected = array(r, "outputs", (dm_shape){3, {r->sequences, r->frames, outputs}});
     float *unused = allocate(outputs, sizeof *unused);
+    dm_packed_network for_inference;
     dm_pass pass;
     double largest = 0;
-    OK(dm_pass_create(&pass, packed, (int)r->frames, (int)r->sequences, arena, error));
+    OK(dm_packed_network_create(&for_inference, packed->network, packed->kernels, false, arena,
+                                error));
+    OK(dm_pass_create(&pass, &for_inference, (int)r->frames, (int)r->sequences, arena, error));
+    dm_row_order order = dm_pass_order(&pass, (int)r->frames, (int)r->sequences);
     for (size_t s = 0; s < r->sequences; s++)
         fill(r, 0, (int)s,
-             (dm_batch_slot){pass.inputs + s * inputs, unused, r->sequences * inputs, 0});
+             (dm_batch_slot){pass.inputs + s * order.per_sequence * inputs, unused,
+                             order.per_step * inputs, 0});
     dm_pass_forward(&pass, (int)r->frames, (int)r->sequences, false);
     for (size_t row = 0; row < r->sequences * r->frames; row++)
         for (size_t i = 0; i < outputs; i++) {
-            double miss =
-                pass.outputs[(row % r->frames * r->sequences + row / r->frames) * outputs + i] -
-                expected[row * outputs + i];
-            NEAR(miss, 0, 1e-5);
-            largest = fmax(largest, fabs(miss));
+            size_t own = row % r->frames * order.per_step + row / r->frames * order.per_sequence;
+            double miss = fabs(pass.outputs[own * outputs + i] - expected[row * outputs + i]);
+            largest = miss <= largest || isnan(largest) ? largest : miss;
         }
     return largest;
 }
 
 static void check(reference *r, const dm_kernels *kernels) {
-    dm_network_shape shape = {setting(r, "inputs"), setting(r, "outputs"), setting(r, "layers"),
-                              setting(r, "units"), setting(r, "residual")};
+    dm_network_shape shape = {setting(r, "inputs"),   setting(r, "outputs"),
+                              setting(r, "layers"),   setting(r, "units"),
+                              setting(r, "residual"), (dm_network_kind)setting(r, "kind"),
+                              setting(r, "heads"),    setting(r, "inner_units")};
+    bool rounds = kernels->precision == DM_BF16;
     OK(dm_network_create(&r->network, shape, arena, error));
     dm_shape flat = {1, {r->network.parameter_count}};
     r->sequences = (size_t)setting(r, "sequences");
@@ -92,36 +98,41 @@ static void check(reference *r, const dm_kernels *kernels) {
     r->network.parameters = array(r, "before", flat);
     const float *losses = array(r, "losses", (dm_shape){1, {STEPS}});
     dm_optimiser optimiser;
-    OK(dm_optimiser_create(&optimiser, &r->network, kernels,
-                           array(r, "weights", (dm_shape){1, {(size_t)shape.outputs}}),
-                           (int)r->frames, (int)r->sequences, arena, error));
+    OK(dm_optimiser_create(
+        &optimiser, &r->network,
+        (dm_optimiser_options){kernels, array(r, "weights", (dm_shape){1, {(size_t)shape.outputs}}),
+                               (int)r->frames, (int)r->sequences, NULL},
+        arena, error));
     double outputs = output_error(r, &optimiser.packed), gradients = NAN;
     for (int step = 0; step < STEPS; step++) {
         dm_step_result result =
-            dm_optimiser_step(&optimiser, &(dm_batch){(int)r->sequences, fill, r},
+            dm_optimiser_step(&optimiser, &(dm_batch){(int)r->sequences, fill, r, 0, NULL},
                               number_at(r->settings, "rate"), number_at(r->settings, "clip"));
-        NEAR(result.loss, losses[step], 1e-5 * losses[step]);
+        NEAR(result.loss, losses[step], (rounds ? 1e-2 : 1e-5) * losses[step]);
         if (step == 0)
-            gradients = worst_tensor(&r->network, optimiser.lanes->gradient,
-                                     array(r, "gradient", flat), NULL);
+            gradients =
+                worst_tensor(&r->network, optimiser.gradient, array(r, "gradient", flat), NULL);
     }
     double moves = worst_tensor(&r->network, r->network.parameters, array(r, "after", flat),
                                 array(r, "before", flat));
-    print_message("%-18s %d x %3d: outputs %.1e, gradients %.1e, 20 steps %.1e\n",
-                  kernels_label(kernels), shape.layers, shape.units, outputs, gradients, moves);
-    BELOW(gradients, 1e-5);
-    BELOW(moves, 2e-4);
+    print_message("%-20s %-20s %d x %3d: outputs %.1e, gradients %.1e, 20 steps %.1e\n",
+                  kernels_label(kernels), dm_network_architecture(&shape), shape.layers,
+                  shape.units, outputs, gradients, moves);
+    BELOW(outputs, rounds ? 5e-2 : 1e-5);
+    BELOW(gradients, rounds ? 5e-2 : 1e-5);
+    BELOW(moves, rounds ? 0.3 : 2e-4);
 }
 
 TEST(every_kernel_path_agrees_with_pytorch) {
     const char *path = getenv("DENSEMARK_PYTORCH_CASES");
-    const dm_kernels *sets[DM_MOST_KERNEL_SETS + 1];
+    const dm_kernels *sets[MOST_TESTED_SETS];
     reference r = {0};
     json_t *header;
     OK(dm_h5_open(path ? path : fixture_path("pytorch.h5"), &r.file, arena, error));
     OK(dm_h5_read_header(r.file, NULL, 0, &header, arena, error));
     for (; (r.settings = json_array_get(json_object_get(header, "cases"), r.index)); r.index++)
-        for (int k = 0, count = all_kernels(sets); k < count; k++)
+        for (int k = 0, count = path ? dm_kernels_available(sets) : all_kernels(sets); k < count;
+             k++)
             check(&r, sets[k]);
     assert_true(r.index >= 2);
 }

@@ -22,8 +22,7 @@ TEST(the_linear_solution_has_no_gradient_left) {
     OK(dm_loader_load(&task.training, 0, 0, error));
     dm_batch everything = dm_task_batch(&task, 0, 1000000);
     assert_int_equal(everything.sequences, task.training.windows);
-    OK(dm_optimiser_create(&optimiser, &task.part->network, task.kernels, task.output_weights, 30,
-                           everything.sequences, arena, error));
+    OK(dm_task_optimiser(&task, everything.sequences, &optimiser, arena, error));
     BELOW(dm_optimiser_step(&optimiser, &everything, 0, 1).gradient_norm, 1e-6);
     for (int m = 0; m < task.part->outputs.count; m++) {
         const char *name = task.part->outputs.items[m];
@@ -45,6 +44,58 @@ TEST(an_lstm_improves_on_the_linear_model_and_eval_agrees_with_validation) {
          1.5);
     CONTAINS(read_bytes(scratch_path("lstm.h5.log.csv")).bytes, "\narm,10,");
     assert_false(dm_is_file(scratch_path("lstm.h5.checkpoint")));
+}
+
+TEST(each_architecture_learns_and_runs_from_its_file) {
+    static const char *const CHOICES[] = {
+        "bilstm-residual --units 24",
+        "transformer-residual --units 16 --heads 2 --warm-up 40 --learning-rate 0.003"};
+    make_shards("--clean");
+    double linear =
+        number_at(run_json("train shards -o a.h5 --arch linear"), "validation_rmse_mm/body");
+    for (int i = 0; i < DM_COUNT(CHOICES); i++) {
+        json_t *summary =
+            run_json("train shards -o a.h5 --layers 1 --batch 4 --epochs 5 --arch %s", CHOICES[i]);
+        BELOW(number_at(summary, "validation_rmse_mm/body"), 0.98 * linear);
+        NEAR(number_at(run_json("eval corpus --enhancer a.h5 --split validation"),
+                       "enhancers/0/body_rmse_mm"),
+             number_at(summary, "validation_rmse_mm/body"), 2);
+    }
+    CONTAINS(run("train shards -o a.h5 --arch transformer --heads 7").err,
+             "multiple of its --heads");
+    CONTAINS(run("train shards -o a.h5 --heads 2").err, "for --arch transformer");
+    CONTAINS(run("train shards -o a.h5 --precision fp16").err, "choose fp32, bf16");
+}
+
+TEST(a_transformer_has_the_schedule_of_vaswani) {
+    dm_train_settings settings = dm_train_settings_default();
+    settings.architecture = "transformer";
+    dm_train_settings_complete(&settings);
+    for (long step = 1; step < 100000; step *= 7)
+        NEAR(dm_train_learning_rate(&settings, step, 0.5),
+             fmin(pow((double)step, -0.5), (double)step * pow(4000, -1.5)) / 16, 1e-12);
+}
+
+TEST(a_pool_that_is_read_ahead_is_the_same) {
+    dm_shard_set set;
+    dm_loader loaders[2];
+    made_up_corpus("corpus", 5, 2);
+    run_json("synth corpus -o shards --window 1.9 --overlap 0.98 --rate 100 --shard-windows 100");
+    OK(dm_shard_set_open(scratch_path("shards"), &set, arena, error));
+    for (int i = 0; i < 2; i++)
+        OK(dm_loader_create(&loaders[i], &set, DM_TRAIN, false, 1, dm_random_seed(1), arena,
+                            error));
+    assert_true(loaders->pool_count > 1);
+    OK(dm_loader_load(loaders, 0, loaders->pool_count - 1, error));
+    for (int first, count = dm_loader_claim(loaders, 0.6, &first); count > 0; count--)
+        dm_loader_read_ahead(loaders, 0, first++);
+    for (int i = 0; i < 2; i++)
+        OK(dm_loader_load(&loaders[i], 1, 0, error));
+    assert_int_equal(loaders[0].pool_size, loaders[1].pool_size);
+    for (int i = 0; i < loaders->pool_size; i++)
+        assert_memory_equal(loaders[0].pool[i].stored.keypoints,
+                            loaders[1].pool[i].stored.keypoints,
+                            sizeof(float) * DM_KEYPOINT_VALUES);
 }
 
 static int wanted_parts;
@@ -96,6 +147,9 @@ TEST(training_stops_early_and_keeps_its_best_epoch) {
 int main(void) {
     RUN(CASE(the_linear_solution_has_no_gradient_left),
         CASE(an_lstm_improves_on_the_linear_model_and_eval_agrees_with_validation),
+        CASE(each_architecture_learns_and_runs_from_its_file),
+        CASE(a_transformer_has_the_schedule_of_vaswani),
+        CASE(a_pool_that_is_read_ahead_is_the_same),
         CASE(a_killed_training_resumes_to_the_same_enhancer),
         CASE(training_stops_early_and_keeps_its_best_epoch));
 }
