@@ -218,10 +218,15 @@ dm_status dm_enhance_trials(const dm_enhancer *enhancer, const dm_trial *trials,
         jobs[p] =
             (dm_job){&runs[p].binding, &runs[p].packed, runs[p].sequences, runs[p].sequence_count};
     DM_TRY(dm_run_jobs(jobs, (int)parts, error));
-    for (ptrdiff_t i = 0; i < count * parts; i++)
-        if (pieces[i].windows.count > 0)
-            DM_TRY(finish_piece(&each[i / parts], &pieces[i], error));
-    return DM_OK;
+    dm_loop_error failure = {0};
+#pragma omp parallel for schedule(dynamic)
+    for (int i = 0; i < count * parts; i++) {
+        dm_error fault;
+        if (pieces[i].windows.count > 0 &&
+            finish_piece(&each[i / parts], &pieces[i], &fault) != DM_OK)
+            dm_loop_error_keep(&failure, i, &fault);
+    }
+    return dm_loop_error_finish(&failure, error);
 }
 
 dm_status dm_enhance_find_person(const dm_trial *trial, dm_person *person, dm_error *error) {

@@ -142,11 +142,11 @@ static void run_batch(const batch *b, dm_pass *pass) {
 
 /* The pass is made anew only when the one at hand does not serve. */
 static dm_status fit_pass(const batch *b, dm_pass *pass, dm_arena *arena, dm_error *error) {
-    enum { ROWS_AT_A_TIME = 768 };
+    enum { ROWS_AT_A_TIME = 768, MOST_STEPS = 128 }; /* so one sequence needs one large page */
     const dm_packed_network *packed = b->job->packed;
     int steps = b->sequences->frames;
     if (dm_network_is_causal(&packed->network->shape))
-        steps = dm_min(steps, ROWS_AT_A_TIME / b->count);
+        steps = dm_min(steps, dm_min(ROWS_AT_A_TIME / b->count, MOST_STEPS));
     if (pass->packed == packed && pass->most_steps >= steps && pass->most_sequences >= b->count)
         return DM_OK;
     dm_arena_free(arena);

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "core/base/number.h"
+
 /* Places among the built-in keypoints. */
 enum { MID_HIP = 7, RIGHT_HIP = 8, LEFT_HIP = 11 };
 
@@ -72,6 +74,7 @@ dm_status dm_pair_from_clip(const dm_subject *subject, const dm_clip *clip, cons
 }
 
 /* A vector holds one point and the next one's first value, which is written over. */
+DM_WIDE_IF_POSSIBLE
 static void move_points(const dm_transform *map, const float *from, float *to, size_t count) {
     typedef float quad __attribute__((vector_size(16)));
     quad columns[4] = {{0}};

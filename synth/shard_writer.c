@@ -59,6 +59,7 @@ dm_status dm_shard_writer_create(dm_shard_writer *writer, dm_shard_set set, int 
 
 /* Steps of 2^-16 m, or 0.015 mm, leave the low bits zero, which zstd then stores almost free.
  * Beyond the `used` values, a last chunk is zeros. */
+DM_WIDE_IF_POSSIBLE
 static dm_chunk encode(dm_shard_writer *w, const dm_codec *codec, float *values, size_t used,
                        size_t count) {
     const float shift = 0x1.8p7F;
@@ -112,11 +113,22 @@ static dm_status make_contents(dm_shard_writer *w, dm_error *error) {
     dm_random_permutation(&random, w->order, w->job_count);
     w->contents[w->turn].windows = w->job_count;
     w->bytes_used = 0;
-#pragma omp parallel for schedule(dynamic)
-    for (int job = 0; job <= dm_shard_chunks(w->job_count); job++) {
+    int makers = omp_get_max_threads(), next = 0;
+    /* One more thread writes, since it mostly waits for the disk. */
+#pragma omp parallel num_threads(makers + 1)
+    {
         dm_error fault;
-        if ((job == 0 ? write_earlier(w, &fault) : make_chunk(w, job - 1, &fault)) != DM_OK)
-            dm_loop_error_keep(&failure, job, &fault);
+        if (omp_get_thread_num() == omp_get_num_threads() - 1 && write_earlier(w, &fault) != DM_OK)
+            dm_loop_error_keep(&failure, 0, &fault);
+        while (omp_get_thread_num() < makers) {
+            int chunk;
+#pragma omp atomic capture
+            chunk = next++;
+            if (chunk >= dm_shard_chunks(w->job_count))
+                break;
+            if (make_chunk(w, chunk, &fault) != DM_OK)
+                dm_loop_error_keep(&failure, 1 + chunk, &fault);
+        }
     }
     w->turn = 1 - w->turn;
     w->unwritten = w->set.count;

@@ -1,4 +1,4 @@
-/* Windows to shard files. A shard's chunks are made on all threads, while one of them writes the
+/* Windows to shard files. A shard's chunks are made on all threads, while another writes the
  * shard before. Every member of a team adds every window, and makes only the shards that fall to
  * it. */
 #ifndef DM_SYNTH_SHARD_WRITER_H

@@ -10,6 +10,11 @@
 enum { POOL_FRAMES = 2048 * 60 };
 
 static dm_status list_chunks(dm_loader *loader, dm_split split, dm_arena *arena, dm_error *error) {
+    size_t most = 0;
+    for (int i = 0; i < loader->set->count; i++)
+        if (loader->set->shards[i].split == split)
+            most += (size_t)dm_shard_chunks(loader->set->shards[i].windows);
+    DM_ALLOC(loader->chunks, most, arena, error);
     for (const dm_shard *shard = loader->set->shards;
          shard < loader->set->shards + loader->set->count; shard++) {
         if (shard->split != split || (loader->with_arms && shard->arm_windows == 0))
@@ -19,7 +24,6 @@ static dm_status list_chunks(dm_loader *loader, dm_split split, dm_arena *arena,
             return DM_BAD_INPUT(error,
                                 "%s: an epoch would have over 2^35 windows; make fewer copies",
                                 loader->set->folder);
-        DM_GROW(loader->chunks, loader->chunk_count + count, arena, error);
         DM_TRY(dm_shard_locate(loader->set, shard, loader->chunks + loader->chunk_count, error));
         loader->chunk_count += count;
     }

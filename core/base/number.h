@@ -8,6 +8,13 @@
 
 #include "core/base/error.h"
 
+/* Also compiles a function for AVX2, chosen at run time. The results are the same to the bit. */
+#if defined(__x86_64__) && defined(__linux__) && !defined(__clang__)
+#define DM_WIDE_IF_POSSIBLE __attribute__((target_clones("avx2", "default")))
+#else
+#define DM_WIDE_IF_POSSIBLE
+#endif
+
 /* vsnprintf and snprintf in the C locale. */
 int dm_vprint(char *text, size_t capacity, const char *format, va_list arguments) DM_PRINTF(3, 0);
 int dm_print(char *text, size_t capacity, const char *format, ...) DM_PRINTF(3, 4);

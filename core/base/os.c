@@ -153,7 +153,8 @@ dm_status dm_file_check_not_input(const char *output, const dm_names *inputs, dm
 }
 
 static bool write_all(int file, const char *bytes, size_t size, bool waits) {
-    while (size > 0) {
+    size_t done = waits ? 0 : dm_write_pages(file, bytes, size);
+    for (bytes += done, size -= done; size > 0;) {
         ssize_t written = write(file, bytes, size);
         if (written < 0 && errno != EINTR)
             return false;
@@ -162,8 +163,6 @@ static bool write_all(int file, const char *bytes, size_t size, bool waits) {
             size -= (size_t)written;
         }
     }
-    if (!waits) /* this sets the disk to work */
-        posix_fadvise(file, 0, 0, POSIX_FADV_DONTNEED);
     return !waits || fsync(file) == 0;
 }
 

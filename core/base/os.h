@@ -34,9 +34,14 @@ dm_status dm_file_check_not_input(const char *output, const dm_names *inputs, dm
 dm_status dm_file_write(const char *path, const void *bytes, size_t size, dm_error *error);
 dm_status dm_file_write_buffer(const char *path, const dm_buffer *buffer, dm_error *error);
 
-/* The same in two steps, for a folder that is being staged. Only the second waits for the disk. */
+/* The same in two steps, for a folder that is being staged. Only after the second is the
+ * file safe from a power cut. */
 dm_status dm_file_start_writing(const char *path, const void *bytes, size_t size, dm_error *error);
 dm_status dm_file_finish_writing(const char *path, dm_error *error);
+
+/* Writes as many whole pages as the system takes straight to the disk, which spares the processor a
+ * copy. Returns their size; the caller writes the rest, and so meets any error. */
+size_t dm_write_pages(int file, const void *bytes, size_t size);
 
 /* Adds the paths of the files in `folder` and up to `depth` folders below it, in sorted order.
  * Hidden names are passed over; links are followed, but never in a circle. */

@@ -1,6 +1,8 @@
-#define _DEFAULT_SOURCE // NOLINT: for anonymous maps and madvise
+#define _GNU_SOURCE // NOLINT: for anonymous maps, madvise and direct writes
+#include <fcntl.h>
 #include <stdint.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include "core/base/os.h"
 
@@ -26,4 +28,17 @@ void *dm_large_pages(size_t size, dm_arena *arena) {
     madvise(map->start, map->size, MADV_HUGEPAGE);
 #endif
     return map->start + (page - (uintptr_t)map->start % page) % page;
+}
+
+size_t dm_write_pages(int file, const void *bytes, size_t size) {
+    ssize_t written = 0;
+#ifdef O_DIRECT
+    const size_t page = 4096;
+    int flags = fcntl(file, F_GETFL);
+    if (flags >= 0 && (uintptr_t)bytes % page == 0 && fcntl(file, F_SETFL, flags | O_DIRECT) == 0) {
+        written = write(file, bytes, size / page * page);
+        fcntl(file, F_SETFL, flags);
+    }
+#endif
+    return written > 0 ? (size_t)written : 0;
 }

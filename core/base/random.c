@@ -3,6 +3,8 @@
 
 #include <string.h>
 
+#include "core/base/number.h"
+
 static inline uint64_t next_bits(dm_random *random) {
     uint64_t bits = random->state += 0x9E3779B97F4A7C15U;
     bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9U;
@@ -66,6 +68,7 @@ static inline float logarithm(float x) {
 }
 
 /* Marsaglia's polar method: two values from each accepted draw, and no trigonometry. */
+DM_WIDE_IF_POSSIBLE
 void dm_random_add_noise(dm_random *random, float deviation, float *values, size_t count) {
     enum { BATCH = 256 };
     dm_random own = *random;

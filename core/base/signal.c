@@ -18,14 +18,23 @@ static biquad butterworth_section(double rate, double cutoff, int section) {
     return (biquad){k * k * norm, 2 * (k * k - 1) * norm, (1 - damping * k + k * k) * norm};
 }
 
-/* Starts in the steady state of the first sample. */
-static void run_biquad(biquad filter, double *x, int count, ptrdiff_t step) {
-    double state1 = (1 - filter.gain) * x[0], state2 = (filter.gain - filter.a2) * x[0];
+/* Both start in the steady state of the first sample. In one loop, each hides the other's delays.
+ */
+static void run_biquads(const biquad filters[2], double *x, int count, ptrdiff_t step) {
+    double first[2], second[2];
+    for (int s = 0; s < 2; s++) {
+        first[s] = (1 - filters[s].gain) * x[0];
+        second[s] = (filters[s].gain - filters[s].a2) * x[0];
+    }
     for (int i = 0; i < count; i++) {
-        double in = filter.gain * x[i * step], out = in + state1;
-        state1 = 2 * in - filter.a1 * out + state2;
-        state2 = in - filter.a2 * out;
-        x[i * step] = out;
+        double value = x[i * step];
+        for (int s = 0; s < 2; s++) {
+            double in = filters[s].gain * value;
+            value = in + first[s];
+            first[s] = (2 * in + second[s]) - filters[s].a1 * value;
+            second[s] = in - filters[s].a2 * value;
+        }
+        x[i * step] = value;
     }
 }
 
@@ -39,10 +48,8 @@ static void filter_stretch(const biquad sections[2], double *x, int count, ptrdi
         line[padding - i] = 2 * line[padding] - line[padding + i];
         line[last + i] = 2 * line[last] - line[last - i];
     }
-    for (int s = 0; s < 2; s++)
-        run_biquad(sections[s], line, total, 1);
-    for (int s = 0; s < 2; s++)
-        run_biquad(sections[s], line + total - 1, total, -1);
+    run_biquads(sections, line, total, 1);
+    run_biquads(sections, line + total - 1, total, -1);
     for (int i = 0; i < count; i++)
         x[i * stride] = line[padding + i];
 }

@@ -40,6 +40,7 @@ typedef struct {
     float *gates; /* [rows][4 * units] */
     const float *hidden_before, *cell_before;
     float *hidden, *cell; /* [rows][units], like the two above */
+    bool is_odd;          /* among the steps: it changes only the order of the work */
 } dm_lstm_step;
 
 typedef struct {

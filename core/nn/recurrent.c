@@ -92,7 +92,8 @@ static dm_lstm_step lstm_step(const strand *s, dm_rows gates, int step) {
                           state_at(s, own->hidden, step - s->forwards).values,
                           state_at(s, own->cell, step - s->forwards).values,
                           state_at(s, own->hidden, step).values,
-                          state_at(s, own->cell, step).values};
+                          state_at(s, own->cell, step).values,
+                          step % 2};
 }
 
 /* The steps from `first` that follow the `done` ones, going `forwards`. */

@@ -4,6 +4,8 @@
 #include <stdint.h>
 #include <zstd.h>
 
+#include "core/base/number.h"
+
 /* Returns the compressed size, or zero. */
 static size_t compress_with(ZSTD_CCtx *context, void *out, size_t capacity, const void *in,
                             size_t size) {
@@ -66,6 +68,7 @@ dm_status dm_codec_create(dm_codec *codec, size_t most_floats, dm_arena *arena, 
     return codec->encoder && codec->decoder ? DM_OK : DM_NO_MEMORY(error);
 }
 
+DM_WIDE_IF_POSSIBLE
 dm_chunk dm_chunk_encode(const dm_codec *codec, const float *values, size_t count) {
     const unsigned char *bytes = (const unsigned char *)values;
     unsigned char *planes = codec->planes;

@@ -58,7 +58,7 @@ def check_retargeting(report: Report, work: Path) -> None:
         groups[rig_of(path), path.parent].append(path)
     sums: dict[str, dict[str, list[float]]] = defaultdict(lambda: {c: [0, 0] for c in CENTRES})
     for (rig, _), paths in groups.items():
-        roles = {}
+        roles: dict[str, str] = {}
         for path in paths:
             joints = densemark("info", path)["skeleton"]["joint_centres"]
             roles |= {joint: role[:-2] for role, joint in joints.items()}

@@ -5,6 +5,7 @@ it reads, it then works for that many seconds and prints its rate. The trainers 
 in memory, which spares them the loading.
 """
 
+import json
 import sys
 import time
 from collections.abc import Callable
@@ -124,8 +125,9 @@ def fused_model(folder: Path) -> bytes:
         entry, forget, candidate, output = np.split(tensor(layer, role).T, 4)
         return np.concatenate([entry, output, forget, candidate])[None]
 
-    *lstms, dense = sorted(
-        {name.split("/")[0] for name in arrays}, key=lambda name: ("lstm" not in name, name)
+    layers = json.loads((folder / "model.json").read_text())["config"]["layers"]
+    *lstms, dense = (
+        item["config"]["name"] for item in layers if item["class_name"] != "InputLayer"
     )
     constants = {
         "axis": np.array([1]),

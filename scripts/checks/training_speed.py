@@ -168,31 +168,40 @@ def synth(c: Contest) -> None:
     train = data_folder() / "mocap/train"
     densemark("curate", train / "uiprmd", train / "schreiber2019", "-o", c.work / "corpus")
 
-    def ours() -> float:
-        shutil.rmtree(c.work / "shards", ignore_errors=True)
+    def ours(folder: Path) -> float:
+        shutil.rmtree(folder / "shards", ignore_errors=True)
         start = time.perf_counter()
-        windows = densemark("synth", c.work / "corpus", "-o", c.work / "shards")["windows"]
+        windows = densemark("synth", c.work / "corpus", "-o", folder / "shards")["windows"]
         return float(sum(windows.values()) / (time.perf_counter() - start))
 
-    ours()
-    c.race("synth, windows/s", 0.5, ours, {"zstd alone": c.peer("zstd", c.work / "shards")})
+    ram = Path(c.stack.enter_context(tempfile.TemporaryDirectory(dir="/dev/shm")))
+    ours(c.work)
+    peer = {"zstd alone": c.peer("zstd", c.work / "shards")}
+    c.race("synth to memory, windows/s", 0.5, lambda: ours(ram), peer)
+    c.race("synth to disk, windows/s", 0.5, lambda: ours(c.work), peer)
 
 
-def memory(c: Contest) -> None:
-    """The larger set lists each shard ten times, under other names."""
-    index, larger = json.loads((c.shards / "index.json").read_text()), c.work / "larger"
-    larger.mkdir()
+def repeated(c: Contest, times: int) -> Path:
+    """A set that lists each shard so many times, under other names."""
+    index, folder = json.loads((c.shards / "index.json").read_text()), c.work / f"times{times}"
+    folder.mkdir()
     index["shards"] = [
         shard | {"file": f"{copy}-{shard['file']}"}
-        for copy in range(10)
+        for copy in range(times)
         for shard in index["shards"]
     ]
     for shard in index["shards"]:
-        (larger / shard["file"]).symlink_to(c.shards.resolve() / shard["file"][2:])
-    (larger / "index.json").write_text(json.dumps(index))
+        (folder / shard["file"]).symlink_to(c.shards.resolve() / shard["file"].split("-", 1)[1])
+    (folder / "index.json").write_text(json.dumps(index))
+    return folder
+
+
+def memory(c: Contest) -> None:
+    """The smaller set is doubled too, so that its validation windows fill the loader's pools."""
+    smaller, larger = repeated(c, 2), repeated(c, 20)
     small = ("--epochs", 1, "--layers", 1, "--units", 8, "-o", c.work / "enhancer.h5")
-    peaks = [peak_megabytes("train", shards, *small) for shards in (c.shards, larger)]
-    usual = [peak_megabytes("bench", "--shards", shards) for shards in (c.shards, larger)]
+    peaks = [peak_megabytes("train", shards, *small) for shards in (smaller, larger)]
+    usual = [peak_megabytes("bench", "--shards", shards) for shards in (smaller, larger)]
     for name, (few, many) in {
         "a small network's whole training": peaks,
         "the LSTM's steps": usual,
@@ -205,7 +214,7 @@ def memory(c: Contest) -> None:
         "steps on ten times the shards",
         0.95,
         c.training("lstm", "fp32", shards=larger),
-        {"the same, once": c.training("lstm", "fp32")},
+        {"the smaller set": c.training("lstm", "fp32", shards=smaller)},
     )
 
 

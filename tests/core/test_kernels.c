@@ -83,7 +83,7 @@ TEST(gates_are_within_their_stated_error) {
             gates[i] = inputs[i / 4] =
                 (float)sinh((i - i % 4 - 2.0 * ROWS) / 6000); /* dense near zero, out to 400 */
         sets[k]->lstm_forward(&(dm_lstm_step){ROWS, 1, 4, 1, gates, zeros, zeros, allocate(ROWS, 4),
-                                              allocate(ROWS, 4)},
+                                              allocate(ROWS, 4), false},
                               zeros);
         for (size_t i = 0; i < ROWS; i++) {
             NEAR(gates[4 * i], 1 / (1 + exp(-(double)inputs[i])), 2e-7);

@@ -48,14 +48,15 @@ TEST(an_lstm_improves_on_the_linear_model_and_eval_agrees_with_validation) {
 
 TEST(each_architecture_learns_and_runs_from_its_file) {
     static const char *const CHOICES[] = {
-        "bilstm-residual --units 24",
-        "transformer-residual --units 16 --heads 2 --warm-up 40 --learning-rate 0.003"};
+        "bilstm-residual --units 48",
+        "transformer-residual --units 32 --heads 2 --warm-up 0 --learning-rate 0.0005"};
     make_shards("--clean");
     double linear =
         number_at(run_json("train shards -o a.h5 --arch linear"), "validation_rmse_mm/body");
     for (int i = 0; i < DM_COUNT(CHOICES); i++) {
         json_t *summary =
-            run_json("train shards -o a.h5 --layers 1 --batch 4 --epochs 5 --arch %s", CHOICES[i]);
+            run_json("train shards -o a.h5 --layers 1 --batch 4 --epochs 10 --patience 0 --arch %s",
+                     CHOICES[i]);
         BELOW(number_at(summary, "validation_rmse_mm/body"), 0.98 * linear);
         NEAR(number_at(run_json("eval corpus --enhancer a.h5 --split validation"),
                        "enhancers/0/body_rmse_mm"),

@@ -71,6 +71,25 @@ static __attribute__((noinline)) void lstm_rows(const dm_lstm_step s, dm_view be
     }
 }
 
+/* One row alone is bound by the rate at which the second-level cache gives the weights. Two panels
+ * at a time keep its reads coming, and going through them to and fro finds the last ones still in
+ * the first. */
+static __attribute__((noinline)) void lstm_row(const dm_lstm_step s, dm_view before,
+                                               const float *panels) {
+    int words = words_in(s.units), floats = PANEL * words;
+    for (int done = 0; done < s.units; done += 2 * LANES) {
+        int unit = s.is_odd ? s.units - 2 * LANES - done : done;
+        const float *panel = panels + (ptrdiff_t)(unit / LANES) * floats;
+        vec sums[2 * GATES] = {0};
+        for (ptrdiff_t k = 0; k < words; k++) {
+            multiply_step(1, (dm_view){before.values, 0, 1}, k, panel, sums);
+            multiply_step(1, (dm_view){before.values, 0, 1}, k, panel + floats, sums + GATES);
+        }
+        open_gates(&s, unit, LANES, 0, 1, sums);
+        open_gates(&s, unit + LANES, LANES, 0, 1, sums + GATES);
+    }
+}
+
 static void lstm_forward(const dm_lstm_step *step, const float *packed_gates) {
     _Alignas(64) float spare[PAIRED_WORDS];
     int most = PAIRED ? PAIRED_WORDS / (words_in(step->units) + LANES + LINE) : step->rows;
@@ -82,7 +101,7 @@ static void lstm_forward(const dm_lstm_step *step, const float *packed_gates) {
         s.cell_before += at;
         s.hidden += at;
         s.cell += at;
-        lstm_rows(
+        (s.rows == 1 && s.units % (2 * LANES) == 0 ? lstm_row : lstm_rows)(
             s, words_of((dm_view){s.hidden_before + at, s.state_stride, 1}, s.rows, s.units, spare),
             packed_gates);
     }
