@@ -62,7 +62,8 @@ static dm_status add_clip(synthesis *s, const dm_subject *subject, int index, in
                          : dataset_weight *
                                dm_balance_weigh(&s->balance, cells, count, first / recipe->rate,
                                                 (first + writer->frames) / recipe->rate);
-        for (; earned >= 1; earned--, own = dm_random_named(own, "again")) {
+        int times = (int)earned;
+        for (earned -= times; times > 0; times--, own = dm_random_named(own, "again")) {
             bool needed = dm_shard_writer_needs(writer);
             if (needed && c >= s->end_pair)
                 DM_TRY(make_pairs(s, subject, c, error));

@@ -73,7 +73,7 @@ void dm_random_add_noise(dm_random *random, float deviation, float *values, size
     enum { BATCH = 256 };
     dm_random own = *random;
     for (size_t pairs; count > 0; count -= count < 2 * pairs ? count : 2 * pairs) {
-        float u[BATCH], v[BATCH];
+        float u[BATCH] = {0}, v[BATCH] = {0};
         pairs = count / 2 < BATCH ? (count + 1) / 2 : BATCH;
         for (size_t i = 0; i < pairs;) {
             uint64_t bits = next_bits(&own);

@@ -125,6 +125,7 @@ static double promise_of(const judge *j, const labelling *l, int a, int b, doubl
 static bool nominate(judge *j, const labelling *l, double *own, int pair[2]) {
     int count = l->skeleton.marker_count;
     double best = 0;
+    pair[0] = pair[1] = 0;
     for (int m = 0; m < count; m++)
         own[m] = is_used(j, m) ? marker_loss(j, l, m, m) : NAN;
     for (int a = 0; a < count; a++)

@@ -65,8 +65,8 @@ TEST(the_common_namings_give_the_same_joints) {
         "lhipjoint lfemur ltibia lfoot lclavicle lhumerus lradius lhand",
         "pelvis.L thigh.L shin.L foot.L shoulder.L upper_arm.L forearm.L tip",
         "x UpperLeg_L LowerLeg_L Foot_L Shoulder_L UpperArm_L LowerArm_L Hand_L",
-        "x Bip01_L_Thigh Bip01_L_Calf Bip01_L_Foot Bip01_L_Clavicle Bip01_L_UpperArm "
-        "Bip01_L_Forearm Bip01_L_Hand",
+        ("x Bip01_L_Thigh Bip01_L_Calf Bip01_L_Foot Bip01_L_Clavicle Bip01_L_UpperArm "
+         "Bip01_L_Forearm Bip01_L_Hand"),
         "x left_hip left_knee left_ankle left_collar left_shoulder left_elbow left_wrist",
         "x rig:LeftLeg rig:LeftShin rig:LeftFoot y rig:LeftArm rig:LeftForeArm rig:LeftHand"};
     for (int n = 0; n < DM_COUNT(NAMINGS); n++) {

@@ -76,7 +76,7 @@ static double output_error(reference *r, const dm_packed_network *packed) {
     for (size_t row = 0; row < r->sequences * r->frames; row++)
         for (size_t i = 0; i < outputs; i++) {
             size_t own = row % r->frames * order.per_step + row / r->frames * order.per_sequence;
-            double miss = fabs(pass.outputs[own * outputs + i] - expected[row * outputs + i]);
+            double miss = fabsf(pass.outputs[own * outputs + i] - expected[row * outputs + i]);
             largest = miss <= largest || isnan(largest) ? largest : miss;
         }
     return largest;
@@ -120,7 +120,8 @@ static void check(reference *r, const dm_kernels *kernels) {
                   shape.units, outputs, gradients, moves);
     BELOW(outputs, rounds ? 5e-2 : 1e-5);
     BELOW(gradients, rounds ? 5e-2 : 1e-5);
-    BELOW(moves, rounds ? 0.3 : 2e-4);
+    /* The keys' bias has no gradient, so Adam magnifies its rounding errors. */
+    BELOW(moves, rounds ? 0.3 : shape.kind == DM_TRANSFORMER ? 5e-3 : 2e-4);
 }
 
 TEST(every_kernel_path_agrees_with_pytorch) {

@@ -71,9 +71,9 @@ enum { PAIRED_WORDS = PAIRED ? ROW_BLOCK * (DEPTH_BLOCK + LINE) : 1 };
 
 /* a[rows][depth] as words, which in bf16 are put in spare[PAIRED_WORDS]. */
 INLINE dm_view words_of(dm_view a, int rows, int depth, float *spare) {
-    int words = words_in(depth);
     if (!PAIRED)
         return a;
+    int words = words_in(depth);
     if (a.column_step == 1) {
         ptrdiff_t stride = (words + LANES - 1) / LANES * LANES + LINE;
         for (int r = 0; r < rows; r++)
