@@ -10,6 +10,7 @@
 #include "core/nn/kernels.h"
 #include "fitting/fit.h"
 #include "formats/text/json.h"
+#include "synth/points.h"
 
 typedef enum {
     CLI_END,
@@ -59,7 +60,10 @@ typedef struct {
 #define CLI_KERNELS_OPTION(name) \
     {"--kernels", "NAME", CLI_TEXT, &(name), "avx512, avx2 or portable (default: the fastest here)"}
 #define CLI_ENHANCER_OPTION(kind, target) \
-    {"--enhancer", "E", kind, &(target), "a trained file, or OpenCap's Keras folder (default: built-in)"}
+    {"--enhancer", "E", kind, &(target), "a trained file, OpenCap's Keras folder, or built-in-live (default: built-in)"}
+#define CLI_POINT_OPTIONS(keypoints, markers) \
+    {"--keypoints", "FILE", CLI_TEXT, &(keypoints), "a marker set with the inputs (OpenCap's 20 keypoints)"}, \
+    {"--markers", "FILE", CLI_TEXT, &(markers), "a marker set with the outputs (OpenCap's 43 markers)"}
 #define CLI_NOISE_OPTIONS(recipe) \
     {"--vertical-rotations", "N", CLI_WHOLE, &(recipe).vertical_rotations, "turns about the vertical (6)"}, \
     {"--free-rotations", "N", CLI_WHOLE, &(recipe).free_rotations, "turns to any orientation (2)"}, \
@@ -117,6 +121,10 @@ const char *cli_suggest(const char *word, const dm_names *candidates);
  * --markers, a model that belongs to the recording at `path` is used. */
 dm_status cli_choose_model(cli_call *call, const char *path, dm_fit_options *options,
                            dm_error *error);
+
+/* Reads what CLI_POINT_OPTIONS name, and prints the warnings. */
+dm_status cli_read_points(cli_call *call, const char *keypoints, const char *markers,
+                          const dm_point_set **points, dm_error *error);
 
 /* Print what two commands have in common. */
 void cli_report_fit(const cli_call *call);

@@ -68,7 +68,8 @@ static dm_status use_enhancers(demo *d, dm_error *error) {
                                 dm_path_join(d->folder, "keypoints.trc").text, d->call->seed,
                                 d->call->arena, error));
     dm_print(line, sizeof line,
-             "@corpus --split %s --free-rotations 0 --enhancer @linear.h5 --enhancer @lstm.h5",
+             "@corpus --split %s --free-rotations 0 --no-angles --enhancer @linear.h5 --enhancer "
+             "@lstm.h5",
              dm_split_name(check.split));
     DM_TRY(stage(d, "eval", &cli_eval, &none, line, error));
     if (!d->call->quiet)

@@ -180,8 +180,9 @@ static dm_status describe_folder(const char *path, json_t **result, dm_arena *ar
 dm_status cli_describe(const char *path, const dm_read_options *read, json_t **description,
                        dm_arena *arena, dm_error *error) {
     dm_h5 *file;
-    if (dm_text_equal(path, DM_BUILTIN_ENHANCER) && !dm_is_file(path))
-        return describe_enhancer(NULL, description, arena, error);
+    if ((dm_text_equal(path, DM_BUILTIN_ENHANCER) || dm_text_equal(path, DM_LIVE_ENHANCER)) &&
+        !dm_is_file(path))
+        return describe_enhancer(path, description, arena, error);
     if (dm_is_folder(path))
         return describe_folder(path, description, arena, error);
     DM_TRY(dm_file_check(path, error));

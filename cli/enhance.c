@@ -3,6 +3,7 @@
 #include "cli/command.h"
 #include "cli/console.h"
 #include "core/base/os.h"
+#include "infer/person.h"
 
 static dm_status run(cli_call *call, dm_error *error) {
     const char *path = NULL, *kernels = NULL;
@@ -24,13 +25,15 @@ static dm_status run(cli_call *call, dm_error *error) {
     dm_enhancer enhancer;
     dm_trial trial, result;
     DM_TRY(dm_recording_read(call->inputs.items[0], &read, &trial, &warnings, call->arena, error));
-    DM_TRY(dm_enhance_find_person(&trial, &settings.person, error));
+    dm_estimated estimated;
+    DM_TRY(dm_person_find(&trial, 1, &settings.person, &estimated, &warnings, call->arena, error));
     DM_TRY(dm_enhancer_load(path, &enhancer, call->arena, error));
     DM_TRY(dm_enhance_trial(&enhancer, &trial, &settings, &result, &warnings, call->arena, error));
     DM_TRY(dm_json_keep(
-        json_pack("{so so ss sf sf si so so so}", "output", dm_json_string(call->output),
+        json_pack("{so so ss sf sb sf sb si so so so}", "output", dm_json_string(call->output),
                   "enhancer", dm_json_string(enhancer.name), "kernels", settings.kernels->name,
-                  "height_m", settings.person.height, "mass_kg", settings.person.mass, "frames",
+                  "height_m", settings.person.height, "height_estimated", estimated.height,
+                  "mass_kg", settings.person.mass, "mass_estimated", estimated.mass, "frames",
                   result.frame_count, "rate", dm_json_number(result.rate, 6), "markers",
                   dm_json_names(&result.names), "warnings", dm_json_names(&warnings)),
         &call->summary, call->arena, error));

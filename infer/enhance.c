@@ -1,13 +1,9 @@
 #include "infer/enhance.h"
 
 #include "core/skeleton/builtin.h"
-#include "formats/text/subject_metadata.h"
 #include "infer/keypoints.h"
+#include "infer/person.h"
 #include "infer/windows.h"
-
-/* A keypoint that is hidden for longer than this, in seconds, hides the markers that depend on it.
- */
-static const double LONGEST_BRIDGED_GAP = 0.5;
 
 typedef struct {
     const dm_enhancer *enhancer;
@@ -31,10 +27,10 @@ typedef struct {
 typedef struct {
     dm_windows windows;
     const double *clock; /* the trial's times, if the network runs on others */
-    bool *trusted;
+    bool *shown;         /* [the trial's frames][the part's outputs] */
 } piece;
 
-/* `keypoints` are complete and Y up. */
+/* `keypoints` are Y up. */
 static dm_status cut_windows(const enhancement *e, part_run *run, const dm_trial *keypoints,
                              piece *p, dm_arena *arena, dm_error *error) {
     const dm_enhancer *enhancer = e->enhancer;
@@ -56,32 +52,69 @@ static dm_status cut_windows(const enhancement *e, part_run *run, const dm_trial
     return DM_OK;
 }
 
-static int mark_complete_frames(const dm_trial *keypoints, bool *complete) {
+static int count_incomplete(const dm_trial *keypoints, const dm_names *absent) {
     int incomplete = 0;
     for (int frame = 0; frame < keypoints->frame_count; frame++) {
-        complete[frame] = true;
+        int hidden = 0;
         for (int k = 0; k < keypoints->names.count; k++)
-            complete[frame] = complete[frame] && dm_is_seen(dm_trial_frame(keypoints, frame)[k]);
-        incomplete += !complete[frame];
+            hidden += !dm_is_seen(dm_trial_frame(keypoints, frame)[k]);
+        incomplete += hidden > absent->count;
     }
     return incomplete;
 }
 
-/* Bridges every gap, so that the network can run, and marks the frames that can be trusted. */
-static dm_status bridge_gaps(const enhancement *e, const dm_part *part, dm_trial *keypoints,
-                             bool *trusted, dm_error *error) {
-    dm_signal signal = dm_trial_signal(keypoints);
-    int with_gaps = mark_complete_frames(keypoints, trusted);
-    dm_signal_bridge_gaps(&signal, LONGEST_BRIDGED_GAP + 1.5 / keypoints->rate);
-    int hidden = mark_complete_frames(keypoints, trusted);
-    dm_signal_bridge_gaps(&signal, INFINITY);
+static void show_markers(const dm_part *part, const dm_trial *bridged, int frame, bool *shown) {
+    bool seen[DM_MOST_BODY_KEYPOINTS] = {0}, complete = true;
+    for (int k = 0; k < bridged->names.count; k++) {
+        complete = complete && dm_is_seen(dm_trial_frame(bridged, frame)[k]);
+        if (part->body && k < part->inputs.count)
+            seen[k] = dm_is_seen(dm_trial_frame(bridged, frame)[k]);
+    }
+    if (part->body)
+        dm_body_features_show(part->body, seen, shown);
+    for (int m = 0; m < part->outputs.count && !part->body; m++)
+        shown[m] = complete;
+}
+
+/* Decides which markers can be trusted, and says what is lost. */
+static dm_status judge_gaps(const enhancement *e, const dm_part *part, const dm_trial *keypoints,
+                            const dm_names *absent, bool *shown, dm_error *error) {
+    DM_SCRATCH(scratch);
+    size_t outputs = (size_t)part->outputs.count;
+    dm_trial bridged = *keypoints;
+    int *counts, with_gaps = count_incomplete(keypoints, absent), with_losses = 0, never_shown = 0;
+    DM_ALLOC(counts, outputs, &scratch, error);
+    if (with_gaps > 0) {
+        DM_TRY(dm_keypoints_select(keypoints, &keypoints->names, &bridged, &(dm_names){0}, &scratch,
+                                   error));
+        dm_signal signal = dm_trial_signal(&bridged);
+        dm_signal_bridge_gaps(&signal, DM_LONGEST_BRIDGED_GAP + 1.5 / keypoints->rate);
+    }
+    for (int frame = 0; frame < keypoints->frame_count; frame++) {
+        show_markers(part, &bridged, frame, shown + frame * outputs);
+        for (size_t m = 0; m < outputs; m++)
+            counts[m] += shown[frame * outputs + m];
+    }
+    for (size_t m = 0; m < outputs; m++)
+        never_shown += counts[m] == 0;
+    for (int frame = 0; frame < keypoints->frame_count && with_gaps > 0; frame++) {
+        int hidden = 0;
+        for (size_t m = 0; m < outputs; m++)
+            hidden += !shown[frame * outputs + m];
+        with_losses += hidden > never_shown;
+    }
+    if (absent->count > 0)
+        DM_TRY(dm_names_add(e->warnings, e->arena, error,
+                            "%s: it never shows %s, so %d markers are left empty, and others near "
+                            "those are less sure",
+                            keypoints->path, dm_names_list(absent).text, never_shown));
     if (with_gaps == 0)
         return DM_OK;
     return dm_names_add(e->warnings, e->arena, error,
                         "%s: %d frames lack keypoints of the %s; %d are bridged, and %d, in gaps "
-                        "over %g s, get no markers",
-                        keypoints->path, with_gaps, part->name, with_gaps - hidden, hidden,
-                        LONGEST_BRIDGED_GAP);
+                        "over %g s, lack markers",
+                        keypoints->path, with_gaps, part->name, with_gaps - with_losses,
+                        with_losses, DM_LONGEST_BRIDGED_GAP);
 }
 
 static dm_status begin_piece(const enhancement *e, part_run *run, piece *p, dm_arena *arena,
@@ -90,24 +123,30 @@ static dm_status begin_piece(const enhancement *e, part_run *run, piece *p, dm_a
     const dm_part *part = run->binding.part;
     dm_names absent = {0};
     dm_trial keypoints;
-    bool needed = part == e->enhancer->parts;
+    bool can_run = true;
     DM_TRY(dm_keypoints_select(trial, &run->wanted, &keypoints, &absent, arena, error));
-    if (absent.count > 0 && needed)
+    for (int i = 0; i < absent.count; i++)
+        can_run = can_run && !dm_part_needs(part, dm_names_find(&run->wanted, absent.items[i]));
+    if (!can_run && part == e->enhancer->parts)
         return DM_BAD_INPUT(error,
-                            "%s: it never shows the keypoints %s; check the triangulation, and use "
-                            "a pose model with feet, such as HALPE-26 or BODY_25",
-                            trial->path, dm_names_list(&absent).text);
-    if (absent.count > 0)
+                            "%s: it never shows the keypoints %s; check the triangulation, %s",
+                            trial->path, dm_names_list(&absent).text,
+                            part->body ? "since both hips and both shoulders are needed"
+                                       : "or use the built-in enhancer, which needs no feet");
+    if (!can_run)
         return dm_names_add(e->warnings, e->arena, error,
                             "%s: it never shows %s, so the %s gets no markers", trial->path,
                             dm_names_list(&absent).text, part->name);
+    if (part == e->enhancer->parts)
+        DM_TRY(dm_person_check_keypoints(trial, e->options->person.height, e->options->up,
+                                         e->warnings, e->arena, error));
     dm_mat3 to_y_up = dm_rotation_to_y_up(e->options->up);
+    dm_signal signal = dm_trial_signal(&keypoints);
     dm_trial_rotate(&keypoints, &to_y_up);
-    if (needed)
-        DM_TRY(dm_keypoints_check(&keypoints, e->options->person.height, e->warnings, e->arena,
-                                  error));
-    DM_ALLOC(p->trusted, trial->frame_count, arena, error);
-    DM_TRY(bridge_gaps(e, part, &keypoints, p->trusted, error));
+    DM_ALLOC(p->shown, (size_t)trial->frame_count * (size_t)part->outputs.count, arena, error);
+    DM_TRY(judge_gaps(e, part, &keypoints, &absent, p->shown, error));
+    if (!part->body)
+        dm_signal_bridge_gaps(&signal, INFINITY);
     return cut_windows(e, run, &keypoints, p, arena, error);
 }
 
@@ -133,15 +172,24 @@ static dm_status finish_piece(const enhancement *e, const piece *p, dm_error *er
     for (int m = 0; m < outputs->count; m++)
         columns[m] = dm_names_find(&e->result->names, outputs->items[m]);
     for (int frame = 0; frame < markers.frame_count; frame++)
-        for (int m = 0; m < outputs->count && p->trusted[frame]; m++)
-            dm_trial_frame(e->result, frame)[columns[m]] =
-                dm_unrotate(&to_y_up, dm_trial_frame(&markers, frame)[m]);
+        for (int m = 0; m < outputs->count; m++)
+            if (p->shown[(size_t)frame * outputs->count + m])
+                dm_trial_frame(e->result, frame)[columns[m]] =
+                    dm_unrotate(&to_y_up, dm_trial_frame(&markers, frame)[m]);
     return DM_OK;
 }
 
 dm_status dm_enhance_list_markers(const dm_enhancer *enhancer, dm_names *markers, dm_arena *arena,
                                   dm_error *error) {
-    DM_TRY(dm_builtin_marker_names(DM_KEYPOINT_COUNT, DM_ANATOMICAL_COUNT, markers, arena, error));
+    DM_SCRATCH(scratch);
+    dm_names standard = {0};
+    int predicted = 0;
+    DM_TRY(dm_builtin_marker_names(DM_KEYPOINT_COUNT, DM_ANATOMICAL_COUNT, &standard, &scratch,
+                                   error));
+    for (int m = 0; m < standard.count; m++)
+        predicted += dm_names_find(&enhancer->parts->outputs, standard.items[m]) >= 0;
+    if (predicted >= DM_BODY_MARKER_COUNT)
+        DM_TRY(dm_names_append(markers, &standard, arena, error));
     for (int p = 0; p < enhancer->part_count; p++)
         for (int m = 0; m < enhancer->parts[p].outputs.count; m++)
             if (dm_names_find(markers, enhancer->parts[p].outputs.items[m]) < 0)
@@ -227,22 +275,4 @@ dm_status dm_enhance_trials(const dm_enhancer *enhancer, const dm_trial *trials,
             dm_loop_error_keep(&failure, i, &fault);
     }
     return dm_loop_error_finish(&failure, error);
-}
-
-dm_status dm_enhance_find_person(const dm_trial *trial, dm_person *person, dm_error *error) {
-    DM_TRY(dm_subject_metadata_fill(trial->path, person, error));
-    *person = dm_person_merge(*person, trial->person);
-    if (person->height > 0 && person->mass > 0)
-        return DM_OK;
-    return DM_BAD_INPUT(
-        error,
-        "%s: the subject's %s unknown; pass %s, or put OpenCap's sessionMetadata.yaml in "
-        "this folder or the one above",
-        trial->path,
-        person->height > 0 ? "mass is"
-        : person->mass > 0 ? "height is"
-                           : "height and mass are",
-        person->height > 0 ? "--mass"
-        : person->mass > 0 ? "--height"
-                           : "--height and --mass");
 }

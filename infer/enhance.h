@@ -4,6 +4,9 @@
 
 #include "infer/runner.h"
 
+/* A keypoint that is hidden for longer than this, in seconds, hides the markers that need it. */
+#define DM_LONGEST_BRIDGED_GAP 0.5
+
 typedef struct {
     dm_person person; /* both must be known */
     dm_up up;
@@ -24,12 +27,9 @@ static inline dm_status dm_enhance_trial(const dm_enhancer *enhancer, const dm_t
     return dm_enhance_trials(enhancer, trial, 1, options, result, warnings, arena, error);
 }
 
-/* The standard markers come first and in their order, whichever order the networks have. */
+/* An enhancer of the standard markers lists all 43 in their order, whichever it has in its
+ * networks. */
 dm_status dm_enhance_list_markers(const dm_enhancer *enhancer, dm_names *markers, dm_arena *arena,
                                   dm_error *error);
-
-/* Fills what `person` lacks from the metadata beside the trial, or from the trial itself. Fails if
- * either figure is then unknown. */
-dm_status dm_enhance_find_person(const dm_trial *trial, dm_person *person, dm_error *error);
 
 #endif

@@ -3,21 +3,32 @@
 #include "core/base/os.h"
 #include "core/base/resource.h"
 #include "core/skeleton/builtin.h"
+#include "infer/part_file.h"
 
 extern const dm_resource dm_enhancer_files[];
 
 static const char FORMAT[] = "densemark-enhancer";
 enum { VERSION = 2 };
 
-static dm_status create_part(dm_part *part, dm_network_shape shape, dm_arena *arena,
-                             dm_error *error) {
-    shape.inputs = 3 * part->inputs.count + 2;
+dm_status dm_part_create(dm_part *part, dm_network_shape shape, dm_arena *arena, dm_error *error) {
+    shape.inputs = part->body ? dm_body_feature_count(part->body) : 3 * part->inputs.count + 2;
     shape.outputs = 3 * part->outputs.count;
+    if (!dm_network_shape_valid(&shape))
+        return DM_BAD_INPUT(
+            error, "the network \"%s\" (%s) has a size that is out of range; train another",
+            part->name, dm_network_architecture(&shape));
     DM_TRY(dm_network_create(&part->network, shape, arena, error));
     DM_ALLOC(part->mean, shape.inputs, arena, error);
     DM_ALLOC(part->deviation, shape.inputs, arena, error);
     for (int i = 0; i < shape.inputs; i++)
         part->deviation[i] = 1;
+    return DM_OK;
+}
+
+dm_status dm_enhancer_add_part(dm_enhancer *enhancer, dm_part part, dm_arena *arena,
+                               dm_error *error) {
+    DM_GROW(enhancer->parts, enhancer->part_count + 1, arena, error);
+    enhancer->parts[enhancer->part_count++] = part;
     return DM_OK;
 }
 
@@ -37,10 +48,8 @@ dm_status dm_enhancer_add_standard_part(dm_enhancer *enhancer, int which, dm_net
     DM_TRY(dm_names_split(&part.inputs, PARTS[which].inputs, arena, error));
     DM_TRY(dm_builtin_marker_names(PARTS[which].first_marker, PARTS[which].markers, &part.outputs,
                                    arena, error));
-    DM_TRY(create_part(&part, shape, arena, error));
-    DM_GROW(enhancer->parts, enhancer->part_count + 1, arena, error);
-    enhancer->parts[enhancer->part_count++] = part;
-    return DM_OK;
+    DM_TRY(dm_part_create(&part, shape, arena, error));
+    return dm_enhancer_add_part(enhancer, part, arena, error);
 }
 
 dm_status dm_enhancer_describe(const dm_enhancer *enhancer, json_t **header, dm_arena *arena,
@@ -51,50 +60,15 @@ dm_status dm_enhancer_describe(const dm_enhancer *enhancer, json_t **header, dm_
                                   "window_frames", enhancer->window, "networks", "origin",
                                   enhancer->origin),
                         header, arena, error));
-    for (const dm_part *part = enhancer->parts; part < enhancer->parts + enhancer->part_count;
-         part++) {
-        const dm_network_shape *shape = &part->network.shape;
-        DM_TRY(dm_json_append(
-            json_object_get(*header, "networks"),
-            json_pack("{ss ss si si si si sI so so}", "name", part->name, "architecture",
-                      dm_network_architecture(shape), "layers", shape->layers, "units",
-                      shape->units, "heads", shape->heads, "inner_units", shape->inner_units,
-                      "parameters", (json_int_t)part->network.parameter_count, "inputs",
-                      dm_json_names(&part->inputs), "outputs", dm_json_names(&part->outputs)),
-            error));
-    }
-    return DM_OK;
-}
-
-/* Reads or writes one array. */
-static dm_status transfer(dm_h5 *file, bool writing, const char *name, dm_h5_type type,
-                          dm_shape shape, void *values, dm_error *error) {
-    return writing ? dm_h5_write(file, name, type, shape, values, error)
-                   : dm_h5_read(file, name, type, shape, values, error);
-}
-
-static dm_status transfer_part(dm_h5 *file, bool writing, const dm_part *part, dm_error *error) {
-    DM_SCRATCH(scratch);
-    const dm_network *network = &part->network;
-    dm_shape features = {1, {(size_t)network->shape.inputs}};
-    DM_TRY(transfer(file, writing, dm_path_join(part->name, "mean").text, DM_H5_DOUBLE, features,
-                    part->mean, error));
-    DM_TRY(transfer(file, writing, dm_path_join(part->name, "std").text, DM_H5_DOUBLE, features,
-                    part->deviation, error));
-    for (const dm_tensor *tensor = network->tensors;
-         tensor < network->tensors + network->tensor_count; tensor++) {
-        const char *name;
-        DM_TRY(
-            dm_format(&name, &scratch, error, "%s/%d/%s", part->name, tensor->layer, tensor->role));
-        DM_TRY(transfer(file, writing, name, DM_H5_FLOAT, dm_tensor_shape(tensor),
-                        network->parameters + tensor->offset, error));
-    }
+    for (int i = 0; i < enhancer->part_count; i++)
+        DM_TRY(dm_json_append(json_object_get(*header, "networks"),
+                              dm_part_describe(&enhancer->parts[i]), error));
     return DM_OK;
 }
 
 dm_status dm_enhancer_write_arrays(dm_h5 *file, const dm_enhancer *enhancer, dm_error *error) {
     for (int i = 0; i < enhancer->part_count; i++)
-        DM_TRY(transfer_part(file, true, &enhancer->parts[i], error));
+        DM_TRY(dm_part_write(file, &enhancer->parts[i], error));
     return DM_OK;
 }
 
@@ -107,31 +81,6 @@ dm_status dm_enhancer_save(const char *path, const dm_enhancer *enhancer, dm_err
     DM_TRY(dm_h5_write_header(file, header, error));
     DM_TRY(dm_enhancer_write_arrays(file, enhancer, error));
     return dm_h5_save(file, error);
-}
-
-static dm_status read_part(dm_h5 *file, const json_t *entry, dm_part *part, dm_arena *arena,
-                           dm_error *error) {
-    const char *architecture;
-    json_t *inputs, *outputs;
-    dm_network_shape shape = {0};
-    DM_TRY(dm_json_unpack(entry, file->path, error, "{ss ss si si s?i s?i so so}", "name",
-                          &part->name, "architecture", &architecture, "layers", &shape.layers,
-                          "units", &shape.units, "heads", &shape.heads, "inner_units",
-                          &shape.inner_units, "inputs", &inputs, "outputs", &outputs));
-    DM_TRY(dm_json_to_names(inputs, file->path, &part->inputs, arena, error));
-    DM_TRY(dm_json_to_names(outputs, file->path, &part->outputs, arena, error));
-    shape.inputs = 3 * part->inputs.count + 2;
-    shape.outputs = 3 * part->outputs.count;
-    if (!dm_network_parse_architecture(architecture, &shape) ||
-        !dm_text_equal(architecture, dm_network_architecture(&shape)) ||
-        !dm_network_shape_valid(&shape))
-        return DM_BAD_INPUT(
-            error,
-            "%s: the network \"%s\" (%s) is damaged or from a later densemark; upgrade, "
-            "or train it again",
-            file->path, part->name, architecture);
-    DM_TRY(create_part(part, shape, arena, error));
-    return transfer_part(file, false, part, error);
 }
 
 dm_status dm_enhancer_read(dm_h5 *file, const json_t *header, dm_enhancer *enhancer,
@@ -151,9 +100,14 @@ dm_status dm_enhancer_read(dm_h5 *file, const json_t *header, dm_enhancer *enhan
         return DM_BAD_INPUT(error, "%s: the header is damaged; restore the file or train it again",
                             file->path);
     DM_ALLOC(enhancer->parts, enhancer->part_count, arena, error);
-    for (int i = 0; i < enhancer->part_count; i++)
-        DM_TRY(read_part(file, json_array_get(networks, (size_t)i), &enhancer->parts[i], arena,
-                         error));
+    for (int i = 0; i < enhancer->part_count; i++) {
+        DM_TRY(dm_part_read(file, json_array_get(networks, (size_t)i), &enhancer->parts[i], arena,
+                            error));
+        if (enhancer->parts[i].body && !(enhancer->window > 0 && enhancer->rate > 0))
+            return DM_BAD_INPUT(
+                error, "%s: it lacks its window or rate; restore the file or train it again",
+                file->path);
+    }
     return DM_OK;
 }
 
@@ -162,14 +116,17 @@ dm_status dm_enhancer_load(const char *path, dm_enhancer *enhancer, dm_arena *ar
     if (path && (dm_is_folder(path) || dm_is_folder(dm_path_suffixed(path, "_lower").text)))
         return dm_enhancer_load_opencap(path, enhancer, arena, error);
     DM_SCRATCH(scratch);
+    const char *name = path ? path : DM_BUILTIN_ENHANCER;
     const dm_resource *builtin = dm_enhancer_files;
     dm_h5 *file;
     json_t *header;
-    if (path && (dm_is_file(path) || !dm_text_equal(path, DM_BUILTIN_ENHANCER)))
+    while (builtin->name && !dm_text_equal(name, dm_path_stem(builtin->name).text))
+        builtin++;
+    if (builtin->name && !(path && dm_is_file(path)))
+        DM_TRY(dm_h5_open_memory(name, builtin->begin, (size_t)(builtin->end - builtin->begin),
+                                 &file, &scratch, error));
+    else if (path)
         DM_TRY(dm_h5_open(path, &file, &scratch, error));
-    else if (builtin->name)
-        DM_TRY(dm_h5_open_memory(DM_BUILTIN_ENHANCER, builtin->begin,
-                                 (size_t)(builtin->end - builtin->begin), &file, &scratch, error));
     else
         return DM_BAD_ARGUMENT(error, "this build has no built-in enhancer; pass --enhancer");
     DM_TRY(dm_h5_read_header(file, FORMAT, VERSION, &header, arena, error));

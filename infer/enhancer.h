@@ -4,17 +4,22 @@
 
 #include "core/nn/packed.h"
 #include "formats/storage/hdf5.h"
+#include "infer/body_features.h"
 
-/* One network. Its features are each input's x, y and z, less the reference point and divided by
- * the height; then the height and the mass; all standardised. Its outputs are each marker's x, y
- * and z, less the reference point and divided by the height. */
+/* One network, whose features are standardised. */
 typedef struct {
     const char *name;
     dm_names inputs, outputs;
+    dm_body_features *body;   /* NULL for the plain features */
     double *mean, *deviation; /* [network.shape.inputs] */
     dm_network network;
     dm_packed_network packed; /* once the enhancer is prepared */
 } dm_part;
+
+/* True if the part cannot run on a trial that never shows that input. */
+static inline bool dm_part_needs(const dm_part *part, int input) {
+    return !part->body || input < DM_TRUNK_POINTS;
+}
 
 enum { DM_BODY_PART, DM_ARM_PART, DM_STANDARD_PARTS };
 
@@ -22,21 +27,28 @@ typedef struct {
     const char *name; /* for messages */
     dm_part *parts;   /* the first is needed; the others run if the trial has their keypoints */
     int part_count;
-    dm_names reference; /* the keypoints whose mean is the reference point */
+    dm_names reference; /* the keypoints whose mean is the plain features' reference point */
     double rate;        /* Hz at which the networks run; zero for the trial's own */
     int window;         /* frames that they run over at a time; zero for the whole trial */
     json_t *origin;     /* the settings and sources that made it */
 } dm_enhancer;
 
-/* Adds OpenCap's body or arm part, with zero weights and features that are not yet standardised.
- * The part sets the inputs and outputs of `shape`. */
+/* Gives a part that has its points and features a network with zero weights, and features that are
+ * not yet standardised. The part sets the inputs and outputs of `shape`. */
+dm_status dm_part_create(dm_part *part, dm_network_shape shape, dm_arena *arena, dm_error *error);
+
+dm_status dm_enhancer_add_part(dm_enhancer *enhancer, dm_part part, dm_arena *arena,
+                               dm_error *error);
+
+/* Adds OpenCap's body or arm part, made in that way. */
 dm_status dm_enhancer_add_standard_part(dm_enhancer *enhancer, int which, dm_network_shape shape,
                                         dm_arena *arena, dm_error *error);
 
+#define DM_LIVE_ENHANCER "built-in-live"
 #define DM_BUILTIN_ENHANCER "built-in"
 
-/* Opens one of our files or a folder of OpenCap's Keras models; or the built-in enhancer, for NULL
- * or DM_BUILTIN_ENHANCER. */
+/* Opens one of our files or a folder of OpenCap's Keras models; or a built-in enhancer, by its name
+ * or, for NULL, the first. */
 dm_status dm_enhancer_load(const char *path, dm_enhancer *enhancer, dm_arena *arena,
                            dm_error *error);
 

@@ -1,17 +1,57 @@
 #include "infer/keypoints.h"
 
-#include "core/base/linalg.h"
+#include <string.h>
+
+#include "core/base/number.h"
 
 static const struct {
     const char *name, *right, *left;
 } MIDPOINTS[] = {{"Neck", "RShoulder", "LShoulder"}, {"midHip", "RHip", "LHip"}};
 
+/* Without a subject's prefix, marks and case, and with the side as one letter in front: "rbigtoe"
+ * for RBigToe, right_big_toe, BigToe.R, and BlazePose's RIGHT_FOOT_INDEX. */
+typedef struct {
+    char text[64];
+} spelling;
+
+static spelling spell(const char *label) {
+    static const char *const SIDES[] = {"right", "left"};
+    spelling bare = {""}, result;
+    size_t length = 0;
+    for (const char *c = strrchr(label, ':') ? strrchr(label, ':') + 1 : label;
+         *c && length + 2 < sizeof bare.text; c++)
+        if (!strchr(" _-.", *c))
+            bare.text[length++] = *c >= 'A' && *c <= 'Z' ? (char)(*c - 'A' + 'a') : *c;
+    char side = bare.text[0];
+    const char *joint = bare.text + (length > 0);
+    size_t size = strlen(label);
+    if (size > 2 && strchr(" _-.", label[size - 2]) && strchr("rRlL", label[size - 1])) {
+        side = bare.text[length - 1];
+        bare.text[length - 1] = '\0';
+        joint = bare.text;
+    }
+    for (int s = 0; s < 2; s++)
+        if (dm_text_starts_nocase(bare.text, SIDES[s]))
+            joint = bare.text + strlen(SIDES[s]);
+    dm_print(result.text, sizeof result.text, "%c%s", side,
+             dm_text_equal(joint, "footindex") ? "bigtoe" : joint);
+    return result;
+}
+
+static int find_column(const dm_trial *trial, const char *name) {
+    int column = dm_trial_find(trial, name);
+    for (int i = 0; i < trial->names.count && column < 0; i++)
+        if (dm_text_equal(spell(trial->names.items[i]).text, spell(name).text))
+            column = i;
+    return column;
+}
+
 dm_keypoint_source dm_keypoint_find(const dm_trial *trial, const char *name) {
-    dm_keypoint_source source = {dm_trial_find(trial, name), -1, -1};
+    dm_keypoint_source source = {find_column(trial, name), -1, -1};
     for (int m = 0; m < DM_COUNT(MIDPOINTS); m++)
         if (dm_text_equal(name, MIDPOINTS[m].name)) {
-            source.right = dm_trial_find(trial, MIDPOINTS[m].right);
-            source.left = dm_trial_find(trial, MIDPOINTS[m].left);
+            source.right = find_column(trial, MIDPOINTS[m].right);
+            source.left = find_column(trial, MIDPOINTS[m].left);
         }
     return source;
 }
@@ -40,44 +80,5 @@ dm_status dm_keypoints_select(const dm_trial *trial, const dm_names *wanted, dm_
         if (dm_trial_seen(selected, i) == 0)
             DM_TRY(dm_names_add(absent, arena, error, "%s", wanted->items[i]));
     }
-    return DM_OK;
-}
-
-dm_status dm_keypoints_check(const dm_trial *trial, double height, dm_names *warnings,
-                             dm_arena *arena, dm_error *error) {
-    /* From hip to ankle is 0.49 of the height (Drillis and Contini 1966); pose estimators see a
-     * little less. */
-    const double leg_share = 0.47, doubtful = 1.3, impossible = 3, mostly = 0.85;
-    DM_SCRATCH(scratch);
-    int hip = dm_trial_find(trial, "RHip"), knee = dm_trial_find(trial, "RKnee"),
-        ankle = dm_trial_find(trial, "RAnkle");
-    double *legs;
-    dm_vec3 direction = {{0}};
-    int count = 0;
-    DM_ALLOC(legs, trial->frame_count, &scratch, error);
-    for (int frame = 0; frame < trial->frame_count; frame++) {
-        dm_vec3 a = sample(trial, frame, hip), b = sample(trial, frame, knee),
-                c = sample(trial, frame, ankle);
-        legs[count] = dm_distance(a, b) + dm_distance(b, c);
-        if (!isnan(legs[count])) {
-            direction = dm_add(direction, dm_sub(a, c));
-            count++;
-        }
-    }
-    double implied = dm_quantile(legs, count, 0.5) / leg_share,
-           misfit = fmax(implied / height, height / implied);
-    if (misfit > impossible)
-        return DM_BAD_INPUT(
-            error, "%s: read in %s, the subject would be %.3g m tall, not %.3g m; pass --units %s",
-            trial->path, dm_unit_name(trial->file_unit), implied, height,
-            dm_unit_likeliest(trial->file_unit * height / implied));
-    if (misfit > doubtful)
-        DM_TRY(dm_names_add(warnings, arena, error,
-                            "%s: the legs suggest a height of %.2f m, not %.2f m; check it",
-                            trial->path, implied, height));
-    if (direction.e[2] > mostly * dm_norm(direction))
-        DM_TRY(dm_names_add(warnings, arena, error,
-                            "%s: the subject lies along Z; if Z is up in this file, pass --up z",
-                            trial->path));
     return DM_OK;
 }

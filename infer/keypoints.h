@@ -9,6 +9,7 @@ typedef struct {
     int column, right, left;
 } dm_keypoint_source;
 
+/* By OpenPose's name, or by that of COCO or BlazePose. */
 dm_keypoint_source dm_keypoint_find(const dm_trial *trial, const char *name);
 dm_vec3 dm_keypoint_at(const dm_trial *trial, int frame, dm_keypoint_source source);
 
@@ -16,10 +17,5 @@ dm_vec3 dm_keypoint_at(const dm_trial *trial, int frame, dm_keypoint_source sour
  * shoulders and hips wherever the trial lacks them. Adds to `absent` those that are never seen. */
 dm_status dm_keypoints_select(const dm_trial *trial, const dm_names *wanted, dm_trial *selected,
                               dm_names *absent, dm_arena *arena, dm_error *error);
-
-/* Fails if the legs are so far from what `height` implies that the units must be wrong, and warns
- * if the height or the up axis looks wrong. `trial` has been turned to Y up. */
-dm_status dm_keypoints_check(const dm_trial *trial, double height, dm_names *warnings,
-                             dm_arena *arena, dm_error *error);
 
 #endif

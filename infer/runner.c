@@ -5,105 +5,6 @@
 
 #include "core/base/number.h"
 
-static dm_status locate(const dm_names *wanted, const dm_names *present, int **columns,
-                        const char *enhancer, dm_arena *arena, dm_error *error) {
-    DM_ALLOC(*columns, wanted->count, arena, error);
-    for (int i = 0; i < wanted->count; i++) {
-        (*columns)[i] = dm_names_find(present, wanted->items[i]);
-        if ((*columns)[i] < 0)
-            return DM_BAD_INPUT(
-                error,
-                "%s: it works with the point %s, which this data lacks; use another enhancer",
-                enhancer, wanted->items[i]);
-    }
-    return DM_OK;
-}
-
-dm_status dm_binding_create(dm_binding *binding, const dm_enhancer *enhancer, const dm_part *part,
-                            const dm_names *keypoints, const dm_names *markers, dm_arena *arena,
-                            dm_error *error) {
-    *binding = (dm_binding){
-        part, keypoints->count, markers->count, enhancer->reference.count, NULL, NULL, NULL};
-    DM_TRY(locate(&part->inputs, keypoints, &binding->inputs, enhancer->name, arena, error));
-    DM_TRY(
-        locate(&enhancer->reference, keypoints, &binding->reference, enhancer->name, arena, error));
-    return locate(&part->outputs, markers, &binding->outputs, enhancer->name, arena, error);
-}
-
-dm_status dm_binding_create_own(dm_binding *binding, const dm_enhancer *enhancer,
-                                const dm_part *part, dm_names *keypoints, dm_arena *arena,
-                                dm_error *error) {
-    *keypoints = (dm_names){0};
-    DM_TRY(dm_names_append(keypoints, &part->inputs, arena, error));
-    for (int i = 0; i < enhancer->reference.count; i++)
-        if (dm_names_find(keypoints, enhancer->reference.items[i]) < 0)
-            DM_TRY(dm_names_add(keypoints, arena, error, "%s", enhancer->reference.items[i]));
-    return dm_binding_create(binding, enhancer, part, keypoints, &part->outputs, arena, error);
-}
-
-typedef struct {
-    const float *keypoints;
-    float *markers, reference[3];
-} frame_points;
-
-static frame_points points_of(const dm_binding *binding, const dm_sequence *sequence,
-                              size_t frame) {
-    frame_points points = {sequence->keypoints + frame * 3 * (size_t)binding->keypoint_count,
-                           sequence->markers + frame * 3 * (size_t)binding->marker_count,
-                           {0}};
-    float share = 1 / (float)binding->reference_count;
-    for (int i = 0; i < binding->reference_count; i++)
-        for (int k = 0; k < 3; k++)
-            points.reference[k] += share * points.keypoints[3 * binding->reference[i] + k];
-    return points;
-}
-
-void dm_binding_features(const dm_binding *binding, const dm_sequence *sequence, float *features,
-                         size_t stride) {
-    const dm_part *part = binding->part;
-    int count = 3 * part->inputs.count;
-    float gains[DM_MOST_FEATURES], shifts[DM_MOST_FEATURES];
-    for (int f = 0; f < count + 2; f++) {
-        double value = f < count ? 0 : f == count ? sequence->person.height : sequence->person.mass;
-        gains[f] = (float)(1 / (sequence->person.height * part->deviation[f]));
-        shifts[f] = (float)((value - part->mean[f]) / part->deviation[f]);
-    }
-    for (size_t frame = 0; frame < (size_t)sequence->frames; frame++, features += stride) {
-        frame_points points = points_of(binding, sequence, frame);
-        for (int i = 0, f = 0; f < count; i++)
-            for (int k = 0; k < 3; k++, f++)
-                features[f] = (points.keypoints[3 * binding->inputs[i] + k] - points.reference[k]) *
-                                  gains[f] +
-                              shifts[f];
-        features[count] = shifts[count];
-        features[count + 1] = shifts[count + 1];
-    }
-}
-
-void dm_binding_targets(const dm_binding *binding, const dm_sequence *sequence, float *targets,
-                        size_t stride) {
-    float per_height = (float)(1 / sequence->person.height);
-    for (size_t frame = 0; frame < (size_t)sequence->frames; frame++, targets += stride) {
-        frame_points points = points_of(binding, sequence, frame);
-        for (ptrdiff_t i = 0; i < binding->part->outputs.count; i++) {
-            const float *marker = points.markers + 3 * (ptrdiff_t)binding->outputs[i];
-            for (int k = 0; k < 3; k++)
-                targets[3 * i + k] = (marker[k] - points.reference[k]) * per_height;
-        }
-    }
-}
-
-void dm_binding_place(const dm_binding *binding, const dm_sequence *sequence, const float *outputs,
-                      size_t stride) {
-    for (size_t frame = 0; frame < (size_t)sequence->frames; frame++, outputs += stride) {
-        frame_points points = points_of(binding, sequence, frame);
-        for (int i = 0; i < binding->part->outputs.count; i++)
-            for (int k = 0; k < 3; k++)
-                points.markers[3 * binding->outputs[i] + k] =
-                    (float)(points.reference[k] + sequence->person.height * outputs[3 * i + k]);
-    }
-}
-
 /* Sequences of one job that run side by side, the longest first. */
 typedef struct {
     const dm_job *job;
@@ -111,11 +12,8 @@ typedef struct {
     int count;
 } batch;
 
-static dm_sequence stretch_of(const dm_binding *binding, const dm_sequence *whole, int first,
-                              int steps) {
-    frame_points points = points_of(binding, whole, (size_t)first);
-    return (dm_sequence){points.keypoints, points.markers, whole->person,
-                         dm_min(steps, whole->frames - first)};
+static dm_stretch_of stretch_of(const dm_sequence *whole, int first, int steps) {
+    return (dm_stretch_of){whole, first, dm_min(steps, whole->frames - first)};
 }
 
 /* A sequence that has ended runs on, from whatever inputs it last had, and is not read. */
@@ -126,17 +24,15 @@ static void run_batch(const batch *b, dm_pass *pass) {
     for (int first = 0; first < b->sequences->frames; first += pass->most_steps) {
         int steps = dm_min(pass->most_steps, b->sequences->frames - first);
         dm_row_order order = dm_pass_order(pass, steps, b->count);
-        for (int s = 0; s < b->count && first < b->sequences[s].frames; s++) {
-            dm_sequence stretch = stretch_of(binding, &b->sequences[s], first, steps);
-            dm_binding_features(binding, &stretch, pass->inputs + s * order.per_sequence * inputs,
-                                order.per_step * inputs);
-        }
+        for (int s = 0; s < b->count && first < b->sequences[s].frames; s++)
+            dm_binding_features(binding, stretch_of(&b->sequences[s], first, steps),
+                                (dm_strided){pass->inputs + s * order.per_sequence * inputs,
+                                             order.per_step * inputs});
         dm_pass_forward(pass, steps, b->count, first > 0);
-        for (int s = 0; s < b->count && first < b->sequences[s].frames; s++) {
-            dm_sequence stretch = stretch_of(binding, &b->sequences[s], first, steps);
-            dm_binding_place(binding, &stretch, pass->outputs + s * order.per_sequence * outputs,
-                             order.per_step * outputs);
-        }
+        for (int s = 0; s < b->count && first < b->sequences[s].frames; s++)
+            dm_binding_place(binding, stretch_of(&b->sequences[s], first, steps),
+                             (dm_strided){pass->outputs + s * order.per_sequence * outputs,
+                                          order.per_step * outputs});
     }
 }
 

@@ -4,15 +4,39 @@
 #include "infer/keypoints.h"
 #include "infer/windows.h"
 
+/* A window that is under way. With the plain features it keeps only the present frame. */
+typedef struct {
+    float *keypoints;
+    dm_sequence sequence;
+    dm_vec3 origin;
+} open_window;
+
 struct dm_stream_part {
     dm_binding binding;
-    dm_keypoint_source *sources; /* [binding.keypoint_count] */
-    int *columns;                /* [binding.marker_count], among the stream's markers */
-    float *keypoints, *markers;
-    dm_pass pass; /* with a sequence for each window that is under way */
-    int window;
+    dm_keypoint_source *sources; /* these four for each of the binding's keypoints */
+    dm_vec3 *points;
+    long *seen_until; /* the frame at which its last sample grows too old */
+    bool *seen;
+    int *columns; /* these two for each marker: its place among the stream's */
+    bool *shown;
+    open_window windows[2];
+    dm_pass pass; /* with a sequence for each of those */
+    int window, longest_gap;
     long frames; /* so far */
 };
+
+static dm_status create_windows(struct dm_stream_part *p, dm_person person, dm_arena *arena,
+                                dm_error *error) {
+    const dm_binding *b = &p->binding;
+    size_t frames = b->part->body ? (size_t)p->window : 1;
+    for (open_window *w = p->windows; w < p->windows + 2; w++) {
+        DM_ALLOC(w->keypoints, 3 * frames * (size_t)b->inputs.points.count, arena, error);
+        w->sequence = (dm_sequence){.keypoints = w->keypoints, .person = person};
+        DM_ALLOC(w->sequence.markers, 3 * frames * (size_t)b->outputs.points.count, arena, error);
+        DM_ALLOC(w->sequence.work, frames * b->work_size, arena, error);
+    }
+    return dm_pass_create(&p->pass, &b->part->packed, 1, p->window > 1 ? 2 : 1, arena, error);
+}
 
 static dm_status create_part(dm_stream *stream, const dm_enhancer *enhancer, int index,
                              dm_arena *arena, dm_error *error) {
@@ -20,25 +44,29 @@ static dm_status create_part(dm_stream *stream, const dm_enhancer *enhancer, int
     const dm_part *part = &enhancer->parts[index];
     dm_names wanted;
     if (!dm_network_is_causal(&part->network.shape))
-        return DM_BAD_INPUT(error,
-                            "%s: a %s needs later frames, so it cannot stream; train an lstm",
-                            enhancer->name, dm_network_architecture(&part->network.shape));
+        return DM_BAD_INPUT(
+            error, "%s: a %s needs later frames, so it cannot stream; use %s, or train an lstm",
+            enhancer->name, dm_network_architecture(&part->network.shape), DM_LIVE_ENHANCER);
     DM_TRY(dm_binding_create_own(&p->binding, enhancer, part, &wanted, arena, error));
     DM_ALLOC(p->sources, wanted.count, arena, error);
-    DM_ALLOC(p->keypoints, 3 * wanted.count, arena, error);
+    DM_ALLOC(p->points, wanted.count, arena, error);
+    DM_ALLOC(p->seen_until, wanted.count, arena, error);
+    DM_ALLOC(p->seen, wanted.count, arena, error);
     DM_ALLOC(p->columns, part->outputs.count, arena, error);
-    DM_ALLOC(p->markers, 3 * part->outputs.count, arena, error);
+    DM_ALLOC(p->shown, part->outputs.count, arena, error);
     for (int i = 0; i < wanted.count; i++) {
         dm_keypoint_source source = p->sources[i] =
             dm_keypoint_find(&stream->frame, wanted.items[i]);
-        if (index == 0 && source.column < 0 && (source.right < 0 || source.left < 0))
+        if (index == 0 && dm_part_needs(part, i) && source.column < 0 &&
+            (source.right < 0 || source.left < 0))
             return DM_BAD_INPUT(error, "%s: it needs the keypoint %s; add that to the stream's",
                                 enhancer->name, wanted.items[i]);
     }
     for (int m = 0; m < part->outputs.count; m++)
         p->columns[m] = dm_names_find(&stream->markers, part->outputs.items[m]);
-    p->window = part->network.shape.layers > 0 ? enhancer->window : 0;
-    return dm_pass_create(&p->pass, &part->packed, 1, p->window > 1 ? 2 : 1, arena, error);
+    p->window = part->body || part->network.shape.layers > 0 ? enhancer->window : 0;
+    p->longest_gap = (int)(DM_LONGEST_BRIDGED_GAP * enhancer->rate);
+    return create_windows(p, stream->person, arena, error);
 }
 
 dm_status dm_stream_create(dm_stream *stream, const dm_enhancer *enhancer,
@@ -53,43 +81,72 @@ dm_status dm_stream_create(dm_stream *stream, const dm_enhancer *enhancer,
     return DM_OK;
 }
 
-/* Returns the first point, which the others are taken from; hidden if any is. */
-static dm_vec3 gather(const dm_stream *stream, struct dm_stream_part *p) {
-    dm_vec3 origin = dm_keypoint_at(&stream->frame, 0, p->sources[0]);
-    for (int i = 0; i < p->binding.keypoint_count; i++) {
-        dm_vec3 point = dm_sub(dm_keypoint_at(&stream->frame, 0, p->sources[i]), origin);
-        if (!dm_is_seen(point))
-            return dm_hidden();
-        for (int k = 0; k < 3; k++)
-            p->keypoints[3 * i + k] = (float)point.e[k];
+/* False if the part cannot run on this frame. */
+static bool gather(const dm_stream *stream, struct dm_stream_part *p) {
+    const dm_part *part = p->binding.part;
+    bool complete = true;
+    for (int i = 0; i < p->binding.inputs.points.count; i++) {
+        p->points[i] = dm_keypoint_at(&stream->frame, 0, p->sources[i]);
+        complete = complete && dm_is_seen(p->points[i]);
+        if (dm_is_seen(p->points[i]) || p->frames == 0)
+            p->seen_until[i] = dm_is_seen(p->points[i]) ? p->frames + 1 + p->longest_gap : 0;
+        p->seen[i] = p->frames < p->seen_until[i];
     }
-    return origin;
+    if (part->body)
+        dm_body_features_show(part->body, p->seen, p->shown);
+    return complete || part->body;
+}
+
+static dm_stretch_of last_frame(const open_window *w) {
+    return (dm_stretch_of){&w->sequence, w->sequence.frames - 1, 1};
+}
+
+static void add_frame(const struct dm_stream_part *p, open_window *w, bool afresh) {
+    ptrdiff_t count = p->binding.inputs.points.count;
+    if (afresh) {
+        w->sequence.frames = 0;
+        w->origin = dm_hidden();
+    }
+    float *values = w->keypoints + 3 * count * w->sequence.frames++;
+    for (ptrdiff_t i = 0; i < count; i++) {
+        w->origin = dm_is_seen(w->origin) ? w->origin : p->points[i];
+        for (int k = 0; k < 3; k++)
+            values[3 * i + k] = (float)(p->points[i].e[k] - w->origin.e[k]);
+    }
 }
 
 static void step_part(const dm_stream *stream, struct dm_stream_part *p, dm_vec3 *markers) {
-    const dm_network_shape *shape = &p->binding.part->network.shape;
-    dm_sequence frame = {p->keypoints, p->markers, stream->person, 1};
-    dm_vec3 origin = gather(stream, p);
-    double shares[2] = {1, 0};
-    if (!dm_is_seen(origin))
+    const dm_part *part = p->binding.part;
+    const dm_network_shape *shape = &part->network.shape;
+    double shares[2] = {0, 0};
+    int open = p->window > 1 ? 2 : 1;
+    if (!gather(stream, p))
         return;
-    for (int s = 0; s < p->pass.most_sequences; s++) {
-        dm_binding_features(&p->binding, &frame, p->pass.inputs + (ptrdiff_t)s * shape->inputs, 0);
-        if (p->window == 0)
-            continue;
-        int step = (int)((p->frames + (long)s * (p->window / 2)) % p->window);
-        shares[s] = dm_window_share(shape, step, p->window);
+    for (int s = 0; s < open; s++) {
+        int step = p->window ? (int)((p->frames + (long)s * (p->window / 2)) % p->window) : 1;
+        add_frame(p, &p->windows[s], !part->body || step == 0 || p->frames == 0);
+        dm_binding_features(&p->binding, last_frame(&p->windows[s]),
+                            (dm_strided){p->pass.inputs + (ptrdiff_t)s * shape->inputs, 0});
+        if (dm_is_seen(p->windows[s].origin))
+            shares[s] = p->window ? dm_window_share(shape, step, p->window) : 1;
         if (step == 0 && p->frames > 0)
             dm_pass_forget(&p->pass, s);
     }
-    dm_pass_forward(&p->pass, 1, p->pass.most_sequences, p->frames++ > 0);
-    float *outputs = p->pass.outputs, second = (float)(shares[1] / (shares[0] + shares[1]));
-    for (int i = 0; i < shape->outputs && second > 0; i++)
-        outputs[i] += second * (outputs[shape->outputs + i] - outputs[i]);
-    dm_binding_place(&p->binding, &frame, outputs, 0);
-    for (ptrdiff_t m = 0; m < p->binding.marker_count; m++)
-        markers[p->columns[m]] =
-            dm_add(origin, dm_vec(p->markers[3 * m], p->markers[3 * m + 1], p->markers[3 * m + 2]));
+    dm_pass_forward(&p->pass, 1, open, p->frames++ > 0);
+    for (int s = 0; s < open; s++) {
+        const open_window *w = &p->windows[s];
+        const float *at =
+            w->sequence.markers + (ptrdiff_t)(w->sequence.frames - 1) * shape->outputs;
+        dm_binding_place(&p->binding, last_frame(w),
+                         (dm_strided){p->pass.outputs + (ptrdiff_t)s * shape->outputs, 0});
+        for (int m = 0; m < part->outputs.count && shares[s] > 0; m++, at += 3) {
+            dm_vec3 *sum = &markers[p->columns[m]],
+                    own = dm_add(w->origin, dm_vec(at[0], at[1], at[2]));
+            if (!part->body || p->shown[m])
+                *sum = dm_add_times(dm_is_seen(*sum) ? *sum : dm_vec(0, 0, 0),
+                                    shares[s] / (shares[0] + shares[1]), own);
+        }
+    }
 }
 
 void dm_stream_step(dm_stream *stream, dm_vec3 *markers) {

@@ -19,8 +19,9 @@ dm_status dm_stream_create(dm_stream *stream, const dm_enhancer *enhancer,
                            const dm_names *keypoints, dm_person person, dm_arena *arena,
                            dm_error *error);
 
-/* Sets markers[markers.count] from what the caller has put in `frame`. A part that lacks a keypoint
- * gives hidden markers, and keeps its state. It allocates nothing. */
+/* Sets markers[markers.count] from what the caller has put in `frame`. A part with the plain
+ * features that lacks a keypoint gives hidden markers, and keeps its state. It allocates nothing.
+ */
 void dm_stream_step(dm_stream *stream, dm_vec3 *markers);
 
 void dm_stream_restart(dm_stream *stream);

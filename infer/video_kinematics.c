@@ -2,6 +2,7 @@
 
 #include "core/base/os.h"
 #include "fitting/fit_output.h"
+#include "infer/person.h"
 
 /* Both programs keep several stages of one take. True if `file` is a worse source than `other`:
  * an enhanced copy of it, or what it was filtered from. */
@@ -19,8 +20,8 @@ static bool is_outranked(const char *file, const char *other) {
             dm_text_equal(stem.text, other_stem.text));
 }
 
-static dm_status find_keypoint_files(const dm_names *inputs, const char *results, dm_names *files,
-                                     dm_arena *arena, dm_error *error) {
+dm_status dm_video_find_files(const dm_names *inputs, const char *results, dm_names *files,
+                              dm_arena *arena, dm_error *error) {
     static const char *const HOMES[] = {"MarkerData", "pose-3d"};
     dm_names places = {0}, all = {0};
     for (int i = 0; i < inputs->count; i++) {
@@ -43,9 +44,12 @@ static dm_status find_keypoint_files(const dm_names *inputs, const char *results
 
 static dm_status enhance_all(dm_recordings *recordings, const dm_enhancer *enhancer,
                              dm_enhance_options options, const dm_progress *progress,
-                             dm_names *warnings, dm_arena *arena, dm_error *error) {
+                             dm_estimated *estimated, dm_names *warnings, dm_arena *arena,
+                             dm_error *error) {
     options.person = recordings->person;
-    DM_TRY(dm_enhance_find_person(recordings->trials, &options.person, error));
+    DM_TRY(dm_person_find(recordings->trials, recordings->count, &options.person, estimated,
+                          warnings, arena, error));
+    recordings->person = options.person;
     dm_enhance_options *each;
     dm_trial *results;
     dm_names *notes;
@@ -73,14 +77,17 @@ dm_status dm_video_kinematics(const dm_names *inputs, const char *folder,
     dm_recordings recordings;
     dm_staging staging;
     dm_fit fit;
+    dm_estimated estimated;
     dm_fit_options fit_options = options->fit;
     fit_options.up = (dm_up_choice){DM_UP_GIVEN, options->enhance.up};
-    DM_TRY(find_keypoint_files(inputs, folder, &files, &scratch, error));
+    DM_TRY(dm_video_find_files(inputs, folder, &files, &scratch, error));
     DM_TRY(dm_recordings_read(&files, &options->read, options->enhance.person, &recordings,
                               &warnings, &scratch, error));
-    DM_TRY(enhance_all(&recordings, enhancer, options->enhance, fit_options.progress, &warnings,
-                       &scratch, error));
+    DM_TRY(enhance_all(&recordings, enhancer, options->enhance, fit_options.progress, &estimated,
+                       &warnings, &scratch, error));
     DM_TRY(dm_fit_subject(&recordings, &fit_options, &fit, &warnings, &scratch, error));
+    fit.height_estimated = estimated.height;
+    fit.mass_estimated = estimated.mass;
     DM_TRY(dm_fit_summarise(&fit, &warnings, summary, arena, error));
     DM_TRY(dm_json_set(*summary, "enhancer", dm_json_string(enhancer->name), error));
     DM_TRY(dm_staging_begin(&staging, folder, &scratch, error));

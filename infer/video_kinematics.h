@@ -11,6 +11,11 @@ typedef struct {
     dm_fit_options fit;
 } dm_video_options;
 
+/* Adds the keypoint files among `inputs`, each take once. As in dm_recordings_find, `results` may
+ * be NULL. */
+dm_status dm_video_find_files(const dm_names *inputs, const char *results, dm_names *files,
+                              dm_arena *arena, dm_error *error);
+
 /* `inputs` are keypoint files, or folders as OpenCap and Pose2Sim lay them out. Writes what `fit`
  * does, and the enhanced markers/TRIAL.trc in the same Y-up axes as the motions. */
 dm_status dm_video_kinematics(const dm_names *inputs, const char *folder,

@@ -7,16 +7,18 @@
 
 #include "infer/runner.h"
 
-/* Frames before zero are a lead-in: the trial's start played backwards, which spares its first
- * frames the network's settling. */
+/* For the plain features, frames before zero are a lead-in: the trial's start played backwards,
+ * which spares its first frames the network's settling. */
 typedef struct {
     const dm_binding *binding;
     dm_signal keypoints;
-    int lead, length, hop, count;
+    int lead, length, count;
+    int *firsts;            /* [count]: each one's frame */
+    dm_vec3 *origins;       /* [count], for body features: so that floats stay exact far away */
     dm_sequence *sequences; /* [count] */
 } dm_windows;
 
-/* `keypoints` have no gaps. */
+/* `keypoints` may have gaps only if the part has body features. */
 dm_status dm_windows_cut(dm_windows *windows, const dm_binding *binding, dm_person person,
                          int window, dm_signal keypoints, dm_arena *arena, dm_error *error);
 

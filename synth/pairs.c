@@ -4,24 +4,30 @@
 
 #include "core/base/number.h"
 
-/* Places among the built-in keypoints. */
-enum { MID_HIP = 7, RIGHT_HIP = 8, LEFT_HIP = 11 };
-
-dm_status dm_pair_create(dm_pair *pair, int frame_count, dm_arena *arena, dm_error *error) {
-    *pair = (dm_pair){.frame_count = frame_count};
-    DM_ALLOC(pair->keypoints, (size_t)frame_count * DM_KEYPOINT_VALUES, arena, error);
-    DM_ALLOC(pair->markers, (size_t)frame_count * DM_MARKER_VALUES, arena, error);
+dm_status dm_pair_create(dm_pair *pair, const dm_point_set *points, int frame_count,
+                         dm_arena *arena, dm_error *error) {
+    *pair = (dm_pair){.points = points, .frame_count = frame_count};
+    DM_ALLOC(pair->keypoints, (size_t)frame_count * dm_pair_keypoint_values(pair), arena, error);
+    DM_ALLOC(pair->markers, (size_t)frame_count * dm_pair_marker_values(pair), arena, error);
     return DM_OK;
 }
 
 dm_pair dm_pair_slice(const dm_pair *pair, int first, int frame_count) {
-    return (dm_pair){frame_count, pair->keypoints + (size_t)first * DM_KEYPOINT_VALUES,
-                     pair->markers + (size_t)first * DM_MARKER_VALUES, pair->person};
+    dm_pair slice = *pair;
+    slice.frame_count = frame_count;
+    slice.keypoints += (size_t)first * dm_pair_keypoint_values(pair);
+    slice.markers += (size_t)first * dm_pair_marker_values(pair);
+    return slice;
 }
 
-static bool is_on_arm(const dm_skeleton *skeleton, int marker) {
-    int body = skeleton->markers[marker].body, torso = dm_skeleton_find_body(skeleton, "torso");
-    return body != torso && dm_skeleton_descends(skeleton, body, torso);
+void dm_pair_fill(dm_pair *pair, const double *values, bool has_arms) {
+    const dm_point_set *points = pair->points;
+    float *keypoints = pair->keypoints, *markers = pair->markers;
+    for (int frame = 0; frame < pair->frame_count; frame++)
+        for (int i = 0; i < points->skeleton.marker_count; i++)
+            for (int k = 0; k < 3; k++, values++)
+                *(i < points->keypoints.count ? keypoints++ : markers++) =
+                    has_arms || !points->on_arm[i] ? (float)*values : NAN;
 }
 
 /* `recorded` has the clip's frames. The last of `even` may lie beyond them, and then only repeats
@@ -48,28 +54,29 @@ dm_status dm_pair_frames_of_clip(const dm_clip *clip, const dm_recipe *recipe, i
 }
 
 /* Positions are filtered, and not angles: those can swing fast near gimbal lock. */
-dm_status dm_pair_from_clip(const dm_subject *subject, const dm_clip *clip, const dm_recipe *recipe,
-                            dm_pair *pair, dm_arena *arena, dm_error *error) {
+dm_status dm_pair_from_clip(const dm_point_set *points, const dm_skeleton *dressed,
+                            const dm_clip *clip, const dm_recipe *recipe, dm_pair *pair,
+                            dm_arena *arena, dm_error *error) {
     DM_SCRATCH(scratch);
-    const dm_figure *figure = &subject->figures[clip->figure];
     dm_trial trial;
     dm_signal even;
     int frames;
-    DM_TRY(
-        dm_motion_markers(&clip->motion, &figure->skeleton, clip->source, &trial, &scratch, error));
+    DM_TRY(dm_motion_markers(&clip->motion, dressed, clip->source, &trial, &scratch, error));
     DM_TRY(resample(clip, recipe, dm_trial_signal(&trial), &even, &frames, &scratch, error));
-    DM_TRY(dm_pair_create(pair, frames, arena, error));
+    DM_TRY(dm_pair_create(pair, points, frames, arena, error));
+    dm_pair_fill(pair, even.values, clip->has_arms);
+    return DM_OK;
+}
+
+dm_status dm_pair_from_subject(const dm_point_set *points, const dm_subject *subject,
+                               const dm_clip *clip, const dm_recipe *recipe, dm_pair *pair,
+                               dm_arena *arena, dm_error *error) {
+    DM_SCRATCH(scratch);
+    const dm_figure *figure = &subject->figures[clip->figure];
+    dm_skeleton dressed;
+    DM_TRY(dm_point_set_dress(points, &figure->skeleton, &dressed, &scratch, error));
+    DM_TRY(dm_pair_from_clip(points, &dressed, clip, recipe, pair, arena, error));
     pair->person = figure->person;
-    for (int value = 0; value < even.channel_count; value++) {
-        bool recorded_value = clip->has_arms || !is_on_arm(&figure->skeleton, value / 3);
-        bool is_keypoint = value < DM_KEYPOINT_VALUES;
-        float *out =
-            is_keypoint ? pair->keypoints + value : pair->markers + value - DM_KEYPOINT_VALUES;
-        size_t stride = is_keypoint ? DM_KEYPOINT_VALUES : DM_MARKER_VALUES;
-        for (size_t frame = 0; frame < (size_t)pair->frame_count; frame++)
-            out[frame * stride] =
-                recorded_value ? (float)even.values[frame * even.channel_count + value] : NAN;
-    }
     return DM_OK;
 }
 
@@ -96,72 +103,51 @@ static void move_points(const dm_transform *map, const float *from, float *to, s
     }
 }
 
-static void move_pair(const dm_transform *map, const dm_pair *pair, dm_pair *result) {
+void dm_pair_move(const dm_pair *pair, const dm_transform *map, dm_pair *result) {
     move_points(map, pair->keypoints, result->keypoints,
-                (size_t)pair->frame_count * DM_KEYPOINT_COUNT);
+                (size_t)pair->frame_count * (size_t)pair->points->keypoints.count);
     move_points(map, pair->markers, result->markers,
-                (size_t)pair->frame_count * DM_ANATOMICAL_COUNT);
+                (size_t)pair->frame_count * (size_t)pair->points->markers.count);
     result->frame_count = pair->frame_count;
     result->person = pair->person;
+    result->as_video = pair->as_video;
 }
 
 void dm_pair_centre(const dm_pair *pair, dm_pair *result) {
+    const dm_point_set *points = pair->points;
     dm_transform shift = dm_no_transform();
+    int centre = points->mid_hip >= 0 ? points->mid_hip : dm_max(points->hips[0], 0);
+    while (points->on_arm[centre] && centre + 1 < points->keypoints.count)
+        centre++;
     for (int frame = 0; frame < pair->frame_count; frame++)
         for (int k = 0; k < 3; k++)
             shift.origin.e[k] -=
-                (double)
-                    pair->keypoints[(size_t)frame * DM_KEYPOINT_VALUES + 3 * (size_t)MID_HIP + k] /
-                pair->frame_count;
-    move_pair(&shift, pair, result);
+                (double)dm_pair_keypoint(pair, frame, centre)[k] / pair->frame_count;
+    dm_pair_move(pair, &shift, result);
 }
 
-bool dm_copy_is_upright(const dm_recipe *recipe, int copy) {
-    return recipe->free_rotations == 0 ||
-           copy % dm_recipe_rotations(recipe) < recipe->vertical_rotations;
-}
-
-/* The vertical rotations share the circle: each is drawn from its own sector. */
-static dm_mat3 draw_rotation(const dm_recipe *recipe, int copy, dm_random *random) {
-    if (!dm_copy_is_upright(recipe, copy))
-        return dm_random_rotation(random);
-    if (recipe->vertical_rotations == 0)
-        return dm_identity();
-    double sector = copy % dm_recipe_rotations(recipe) + dm_random_uniform(random, -0.5, 0.5);
-    return dm_rotation_about(dm_unit_axis(1), 2 * DM_PI * sector / recipe->vertical_rotations);
-}
-
-void dm_pair_augment(const dm_pair *pair, const dm_recipe *recipe, int copy, dm_random random,
-                     dm_pair *result) {
-    double scale = recipe->scales[copy / dm_recipe_rotations(recipe) % recipe->scale_count];
-    dm_transform map = {draw_rotation(recipe, copy, &random), {{0}}};
-    for (int row = 0; row < 3; row++)
-        map.rotation.row[row] = dm_times(scale, map.rotation.row[row]);
-    move_pair(&map, pair, result);
-    result->person.height *= scale;
-    result->person.mass *= scale * scale; /* the same body-mass index */
-    float bias[DM_KEYPOINT_VALUES] = {0};
-    dm_random_add_noise(&random, (float)recipe->bias, bias, DM_KEYPOINT_VALUES);
-    dm_random_add_noise(&random, (float)recipe->noise, result->keypoints,
-                        (size_t)pair->frame_count * DM_KEYPOINT_VALUES);
-    for (int frame = 0; frame < pair->frame_count; frame++) {
-        float *keypoints = result->keypoints + (size_t)frame * DM_KEYPOINT_VALUES;
-        for (int i = 0; i < DM_KEYPOINT_VALUES; i++)
-            keypoints[i] += bias[i];
-        /* In video, too, the point between the hips is only as good as they are. */
+static void put_between(dm_pair *pair, int middle, const int ends[2]) {
+    for (int frame = 0; frame < pair->frame_count && middle >= 0 && ends[0] >= 0 && ends[1] >= 0;
+         frame++)
         for (int k = 0; k < 3; k++)
-            keypoints[3 * MID_HIP + k] =
-                (keypoints[3 * RIGHT_HIP + k] + keypoints[3 * LEFT_HIP + k]) / 2;
-    }
+            dm_pair_keypoint(pair, frame, middle)[k] = (dm_pair_keypoint(pair, frame, ends[0])[k] +
+                                                        dm_pair_keypoint(pair, frame, ends[1])[k]) /
+                                                       2;
 }
 
-dm_status dm_pair_keypoint_trial(const dm_pair *pair, double rate, const char *path,
-                                 dm_trial *trial, dm_arena *arena, dm_error *error) {
-    dm_names names = {0};
-    DM_TRY(dm_builtin_marker_names(0, DM_KEYPOINT_COUNT, &names, arena, error));
-    DM_TRY(dm_trial_create(trial, path, &names, pair->frame_count, rate, arena, error));
-    for (size_t i = 0; i < (size_t)pair->frame_count * DM_KEYPOINT_VALUES; i++)
-        trial->positions[i / 3].e[i % 3] = pair->keypoints[i];
+void dm_pair_derive(dm_pair *pair) {
+    put_between(pair, pair->points->mid_hip, pair->points->hips);
+    if (pair->as_video)
+        put_between(pair, pair->points->neck, pair->points->shoulders);
+}
+
+dm_status dm_pair_trial(const dm_pair *pair, bool of_markers, double rate, const char *path,
+                        dm_trial *trial, dm_arena *arena, dm_error *error) {
+    const dm_names *names = of_markers ? &pair->points->markers : &pair->points->keypoints;
+    const float *values = of_markers ? pair->markers : pair->keypoints;
+    DM_TRY(dm_trial_create(trial, path, names, pair->frame_count, rate, arena, error));
+    for (size_t i = 0; i < 3 * (size_t)pair->frame_count * (size_t)names->count; i++)
+        trial->positions[i / 3].e[i % 3] = values[i];
     trial->person = pair->person;
     return DM_OK;
 }

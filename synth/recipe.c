@@ -1,7 +1,6 @@
 #include "synth/recipe.h"
 
-#include <math.h>
-
+#include "core/base/geometry.h"
 #include "core/base/number.h"
 
 dm_recipe dm_recipe_default(void) {
@@ -13,7 +12,49 @@ dm_recipe dm_recipe_default(void) {
                        .scale_count = 5,
                        .vertical_rotations = 6,
                        .free_rotations = 2,
-                       .noise = 0.018};
+                       .noise = 0.018,
+                       .variety = {.warp = 1}};
+}
+
+dm_status dm_recipe_preset(const char *name, dm_recipe *recipe, dm_error *error) {
+    *recipe = dm_recipe_default();
+    if (dm_text_equal_nocase(name, "paper"))
+        return DM_OK;
+    if (!dm_text_equal_nocase(name, "video"))
+        return DM_BAD_ARGUMENT(error, "there is no preset \"%s\"; choose paper or video", name);
+    recipe->window = 1.5;
+    recipe->scales[0] = recipe->scale_count = recipe->vertical_rotations = 1;
+    recipe->free_rotations = 0;
+    recipe->clean = true;
+    recipe->variety = (dm_variety){.count = 12,
+                                   .video = 0.65,
+                                   .bodies = 0.82,
+                                   .children = 0.08,
+                                   .mirror = 0.5,
+                                   .missing = 0.4,
+                                   .warp = 1.35,
+                                   .posture = 3 * DM_DEGREE};
+    return DM_OK;
+}
+
+static dm_status check_variety(const dm_variety *v, dm_error *error) {
+    enum { MOST_VARIANTS = 10000 };
+    const double shares[] = {v->video, v->bodies, v->children, v->mirror, v->missing};
+    bool any = v->warp != 1 || v->posture != 0;
+    for (int i = 0; i < DM_COUNT(shares); i++) {
+        if (!(shares[i] >= 0 && shares[i] <= 1))
+            return DM_BAD_ARGUMENT(error, "a share of %g is out of range; choose 0 to 1",
+                                   shares[i]);
+        any = any || shares[i] > 0;
+    }
+    if (!(v->warp >= 1 && v->warp <= 4 && v->posture >= 0 && v->posture <= 30 * DM_DEGREE))
+        return DM_BAD_ARGUMENT(
+            error, "the warp or posture is out of range; choose 1 to 4, and 0 to 30 degrees");
+    if (v->count < any || v->count > MOST_VARIANTS)
+        return DM_BAD_ARGUMENT(
+            error, "windows are varied only with --variants; choose 1 to %d, or --preset video",
+            MOST_VARIANTS);
+    return DM_OK;
 }
 
 dm_status dm_recipe_check(const dm_recipe *recipe, dm_error *error) {
@@ -46,7 +87,9 @@ dm_status dm_recipe_check(const dm_recipe *recipe, dm_error *error) {
             return DM_BAD_ARGUMENT(error,
                                    "a scale of %g is out of range; give factors from 0.25 to 2",
                                    recipe->scales[i]);
-    return DM_OK;
+    if (recipe->variety.missing > 0 && !recipe->clean)
+        return DM_BAD_ARGUMENT(error, "gaps are drawn in training; pass --clean with --missing");
+    return check_variety(&recipe->variety, error);
 }
 
 int dm_recipe_frames(const dm_recipe *recipe) {
@@ -69,12 +112,19 @@ json_t *dm_recipe_to_json(const dm_recipe *recipe) {
     json_t *scales = json_array();
     for (int i = 0; i < recipe->scale_count; i++)
         json_array_append_new(scales, json_real(recipe->scales[i]));
-    return json_pack("{sf sf sf sf so si si sf sf sb sI}", "rate_hz", recipe->rate, "lowpass_hz",
-                     dm_recipe_cutoff(recipe), "window_s", recipe->window, "overlap",
+    const dm_variety *v = &recipe->variety;
+    json_t *variety =
+        v->count == 0
+            ? NULL
+            : json_pack("{si sf sf sf sf sf sf sf}", "count", v->count, "video", v->video, "bodies",
+                        v->bodies, "children", v->children, "mirror", v->mirror, "missing",
+                        v->missing, "warp", v->warp, "posture_rad", v->posture);
+    return json_pack("{sf sf sf sf so si si sf sf sb sI so*}", "rate_hz", recipe->rate,
+                     "lowpass_hz", dm_recipe_cutoff(recipe), "window_s", recipe->window, "overlap",
                      recipe->overlap, "scales", scales, "vertical_rotations",
                      recipe->vertical_rotations, "free_rotations", recipe->free_rotations,
                      "noise_m", recipe->noise, "bias_m", recipe->bias, "clean", recipe->clean,
-                     "seed", (json_int_t)recipe->seed);
+                     "seed", (json_int_t)recipe->seed, "variants", variety);
 }
 
 dm_status dm_recipe_from_json(const json_t *json, const char *path, dm_recipe *recipe,
@@ -82,7 +132,13 @@ dm_status dm_recipe_from_json(const json_t *json, const char *path, dm_recipe *r
     json_t *scales;
     json_int_t seed;
     int clean;
-    *recipe = (dm_recipe){0};
+    *recipe = dm_recipe_default();
+    dm_variety *v = &recipe->variety;
+    if (json_object_get(json, "variants"))
+        DM_TRY(dm_json_unpack(
+            json_object_get(json, "variants"), path, error, "{si sF sF sF sF sF sF sF}", "count",
+            &v->count, "video", &v->video, "bodies", &v->bodies, "children", &v->children, "mirror",
+            &v->mirror, "missing", &v->missing, "warp", &v->warp, "posture_rad", &v->posture));
     DM_TRY(dm_json_unpack(json, path, error, "{sF sF sF sF so si si sF sF sb sI}", "rate_hz",
                           &recipe->rate, "lowpass_hz", &recipe->lowpass, "window_s",
                           &recipe->window, "overlap", &recipe->overlap, "scales", &scales,

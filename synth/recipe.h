@@ -1,5 +1,4 @@
-/* How motions become training pairs. The defaults are those of Falisse et al. (2024), section II.
- */
+/* How motions become training pairs. */
 #ifndef DM_SYNTH_RECIPE_H
 #define DM_SYNTH_RECIPE_H
 
@@ -8,6 +7,17 @@
 #include "formats/text/json.h"
 
 enum { DM_MOST_SCALES = 32 };
+
+/* How a window's variants differ. Those that are not said to be otherwise are shares of them. */
+typedef struct {
+    int count;              /* of each window; zero stores the window as it was recorded */
+    double video;           /* with a detector's places and errors, and not white noise */
+    double bodies;          /* on a body drawn from the survey */
+    double children;        /* of those bodies */
+    double mirror, missing; /* the second get gaps, if the network can take them */
+    double warp;            /* the largest factor by which they are faster or slower */
+    double posture;         /* radians: the deviation of a constant that each joint angle gains */
+} dm_variety;
 
 typedef struct {
     double rate;    /* Hz */
@@ -21,9 +31,15 @@ typedef struct {
     double bias;  /* metres: the same for an error that lasts the whole window */
     bool clean;   /* each window is stored once, and the trainer draws its copies */
     uint64_t seed;
+    dm_variety variety;
 } dm_recipe;
 
+/* That of Falisse et al. (2024), section II. */
 dm_recipe dm_recipe_default(void);
+
+/* "paper" is the default, and "video" the built-in enhancers'. */
+dm_status dm_recipe_preset(const char *name, dm_recipe *recipe, dm_error *error);
+
 dm_status dm_recipe_check(const dm_recipe *recipe, dm_error *error);
 
 int dm_recipe_frames(const dm_recipe *recipe); /* in a window */

@@ -5,6 +5,7 @@
 
 #include "core/base/number.h"
 #include "core/base/os.h"
+#include "synth/augment.h"
 
 /* One window to be stored. */
 struct dm_window_job {
@@ -28,6 +29,7 @@ static dm_status create_contents(dm_shard_writer *w, dm_arena *arena, dm_error *
         DM_ALLOC(w->contents[i].heights, w->most_windows, arena, error);
         DM_ALLOC(w->contents[i].masses, w->most_windows, arena, error);
         DM_ALLOC(w->contents[i].subjects, w->most_windows, arena, error);
+        DM_ALLOC(w->contents[i].as_video, w->most_windows, arena, error);
         w->chunk_bytes[i] = dm_large_pages(bytes, arena);
     }
     w->room = (dm_h5_room){dm_large_pages(bytes + for_the_header, arena), bytes + for_the_header};
@@ -45,14 +47,15 @@ dm_status dm_shard_writer_create(dm_shard_writer *writer, dm_shard_set set, int 
                            .unwritten = DM_NONE,
                            .arena = arena};
     int most_sources = most_windows / w->copies + 2;
-    DM_TRY(dm_pair_create(&w->storage, most_sources * w->frames, arena, error));
+    DM_TRY(dm_pair_create(&w->storage, set.points, most_sources * w->frames, arena, error));
     DM_ALLOC(w->sources, most_sources, arena, error);
     DM_ALLOC(w->jobs, most_windows, arena, error);
     DM_ALLOC(w->order, most_windows, arena, error);
     DM_ALLOC(w->desks, omp_get_max_threads(), arena, error);
     for (int i = 0; i < omp_get_max_threads(); i++) {
         DM_TRY(dm_shard_codec_create(&set, &w->desks[i].codec, arena, error));
-        DM_TRY(dm_pair_create(&w->desks[i].frames, DM_CHUNK_WINDOWS * w->frames, arena, error));
+        DM_TRY(dm_pair_create(&w->desks[i].frames, set.points, DM_CHUNK_WINDOWS * w->frames, arena,
+                              error));
     }
     return create_contents(w, arena, error);
 }
@@ -90,12 +93,15 @@ static dm_status make_chunk(dm_shard_writer *w, int chunk, dm_error *error) {
         contents->heights[i] = (float)window.person.height;
         contents->masses[i] = (float)window.person.mass;
         contents->subjects[i] = job->subject;
+        contents->as_video[i] = window.as_video;
     }
     size_t used = (size_t)count * (size_t)w->frames, all = (size_t)desk->frames.frame_count;
     contents->keypoints[chunk] = encode(w, &desk->codec, desk->frames.keypoints,
-                                        used * DM_KEYPOINT_VALUES, all * DM_KEYPOINT_VALUES);
-    contents->markers[chunk] = encode(w, &desk->codec, desk->frames.markers,
-                                      used * DM_MARKER_VALUES, all * DM_MARKER_VALUES);
+                                        used * dm_pair_keypoint_values(&desk->frames),
+                                        all * dm_pair_keypoint_values(&desk->frames));
+    contents->markers[chunk] =
+        encode(w, &desk->codec, desk->frames.markers, used * dm_pair_marker_values(&desk->frames),
+               all * dm_pair_marker_values(&desk->frames));
     return contents->keypoints[chunk].size && contents->markers[chunk].size ? DM_OK
                                                                             : DM_NO_MEMORY(error);
 }
@@ -154,10 +160,11 @@ dm_status dm_shard_writer_flush(dm_shard_writer *writer, dm_error *error) {
     return DM_OK;
 }
 
-bool dm_shard_writer_needs(const dm_shard_writer *writer) {
-    for (int ahead = 0; ahead <= (writer->job_count + writer->copies - 1) / writer->most_windows;
-         ahead++)
-        if (dm_team_takes(writer->team, writer->set.count + ahead))
+bool dm_shard_writer_needs(const dm_shard_writer *writer, int later) {
+    long first = writer->job_count + (long)later * writer->copies;
+    for (long ahead = first / writer->most_windows;
+         ahead <= (first + writer->copies - 1) / writer->most_windows; ahead++)
+        if (dm_team_takes(writer->team, writer->set.count + (int)ahead))
             return true;
     return false;
 }

@@ -29,8 +29,8 @@ typedef struct {
 dm_status dm_shard_writer_create(dm_shard_writer *writer, dm_shard_set set, int most_windows,
                                  const dm_team *team, dm_arena *arena, dm_error *error);
 
-/* True if the next window goes into any shard of this member's. */
-bool dm_shard_writer_needs(const dm_shard_writer *writer);
+/* True if the window that follows `later` others goes into any shard of this member's. */
+bool dm_shard_writer_needs(const dm_shard_writer *writer, int later);
 
 /* Adds all the recipe's copies of a window, which may be NULL if it is not needed. */
 dm_status dm_shard_writer_add(dm_shard_writer *writer, const dm_pair *window, bool has_arms,

@@ -1,25 +1,21 @@
 #include "synth/shards.h"
 
-#include <string.h>
-
 #include "core/base/number.h"
 #include "core/base/os.h"
 
 static const char INDEX_FORMAT[] = "densemark-shards", SHARD_FORMAT[] = "densemark-shard";
-enum { VERSION = 1 };
+enum { VERSION = 2 };
 
 /* What both the index and each shard say of the data, so that a shard stands alone. */
 static dm_status describe(const dm_shard_set *set, const char *format, json_t **json,
                           dm_arena *arena, dm_error *error) {
-    dm_names keypoints = {0}, markers = {0};
-    DM_TRY(dm_builtin_marker_names(0, DM_KEYPOINT_COUNT, &keypoints, arena, error));
-    DM_TRY(dm_builtin_marker_names(DM_KEYPOINT_COUNT, DM_ANATOMICAL_COUNT, &markers, arena, error));
-    return dm_json_keep(
-        json_pack("{ss si ss si so so so so}", "format", format, "version", VERSION, "units",
-                  "metres, kilograms; Y up", "frames", dm_recipe_frames(&set->recipe), "recipe",
-                  dm_recipe_to_json(&set->recipe), "keypoints", dm_json_names(&keypoints),
-                  "markers", dm_json_names(&markers), "subjects", dm_json_names(&set->subjects)),
-        json, arena, error);
+    DM_TRY(
+        dm_json_keep(json_pack("{ss si ss si so}", "format", format, "version", VERSION, "units",
+                               "metres, kilograms; Y up", "frames", dm_recipe_frames(&set->recipe),
+                               "recipe", dm_recipe_to_json(&set->recipe)),
+                     json, arena, error));
+    DM_TRY(dm_point_set_describe(set->points, *json, error));
+    return dm_json_set(*json, "subjects", dm_json_names(&set->subjects), error);
 }
 
 long dm_shard_set_windows(const dm_shard_set *set, dm_split split, bool with_arms) {
@@ -69,21 +65,17 @@ dm_status dm_shard_set_open(const char *folder, dm_shard_set *set, dm_arena *are
                             "%s: there is no %s here, so these are not shards; make them with "
                             "`densemark synth`",
                             folder, DM_SHARD_INDEX);
-    json_t *recipe, *shards, *subjects, *expected;
-    *set = (dm_shard_set){.folder = folder};
+    json_t *recipe, *shards, *subjects;
+    dm_point_set *points;
+    DM_ALLOC(points, 1, arena, error);
+    *set = (dm_shard_set){.folder = folder, .points = points};
     DM_TRY(dm_json_read(path.text, &set->index, arena, error));
     DM_TRY(dm_json_check_format(set->index, path.text, INDEX_FORMAT, VERSION, error));
     DM_TRY(dm_json_unpack(set->index, path.text, error, "{so so so}", "recipe", &recipe, "shards",
                           &shards, "subjects", &subjects));
     DM_TRY(dm_recipe_from_json(recipe, path.text, &set->recipe, error));
     DM_TRY(dm_json_to_names(subjects, path.text, &set->subjects, arena, error));
-    DM_TRY(describe(set, INDEX_FORMAT, &expected, arena, error));
-    if (!json_equal(json_object_get(expected, "keypoints"),
-                    json_object_get(set->index, "keypoints")) ||
-        !json_equal(json_object_get(expected, "markers"), json_object_get(set->index, "markers")))
-        return DM_BAD_INPUT(
-            error, "%s: its keypoints or markers are not the built-in ones; make the shards again",
-            path.text);
+    DM_TRY(dm_point_set_from_json(set->index, path.text, points, arena, error));
     set->count = (int)json_array_size(shards);
     DM_ALLOC(set->shards, set->count, arena, error);
     for (int i = 0; i < set->count; i++)
@@ -91,9 +83,9 @@ dm_status dm_shard_set_open(const char *folder, dm_shard_set *set, dm_arena *are
     return DM_OK;
 }
 
-static dm_shape points_shape(const dm_shard_set *set, const dm_shard *shard, size_t points) {
-    return (dm_shape){4,
-                      {(size_t)shard->windows, (size_t)dm_recipe_frames(&set->recipe), points, 3}};
+static dm_shape points_shape(const dm_shard_set *set, const dm_shard *shard, int points) {
+    return (dm_shape){
+        4, {(size_t)shard->windows, (size_t)dm_recipe_frames(&set->recipe), (size_t)points, 3}};
 }
 
 dm_status dm_shard_write(const dm_shard_set *set, const dm_shard *shard,
@@ -107,13 +99,16 @@ dm_status dm_shard_write(const dm_shard_set *set, const dm_shard *shard,
     DM_TRY(describe(set, SHARD_FORMAT, &header, &scratch, error));
     DM_TRY(dm_json_set(header, "split", json_string(dm_split_name(shard->split)), error));
     DM_TRY(dm_h5_write_header(file, header, error));
-    DM_TRY(dm_h5_write_chunks(file, "keypoints", points_shape(set, shard, DM_KEYPOINT_COUNT),
+    DM_TRY(dm_h5_write_chunks(file, "keypoints",
+                              points_shape(set, shard, set->points->keypoints.count),
                               DM_CHUNK_WINDOWS, contents->keypoints, error));
-    DM_TRY(dm_h5_write_chunks(file, "markers", points_shape(set, shard, DM_ANATOMICAL_COUNT),
+    DM_TRY(dm_h5_write_chunks(file, "markers", points_shape(set, shard, set->points->markers.count),
                               DM_CHUNK_WINDOWS, contents->markers, error));
     DM_TRY(dm_h5_write(file, "height", DM_H5_FLOAT, list, contents->heights, error));
     DM_TRY(dm_h5_write(file, "mass", DM_H5_FLOAT, list, contents->masses, error));
     DM_TRY(dm_h5_write(file, "subject", DM_H5_INT, list, contents->subjects, error));
+    if (set->recipe.variety.count > 0)
+        DM_TRY(dm_h5_write(file, "as_video", DM_H5_INT, list, contents->as_video, error));
     size_t size;
     DM_TRY(dm_h5_finish(file, &size, error));
     return dm_file_start_writing(file->path, room->bytes, size, error);
@@ -125,7 +120,10 @@ static size_t chunk_floats(const dm_shard_set *set, size_t values) {
 
 dm_status dm_shard_codec_create(const dm_shard_set *set, dm_codec *codec, dm_arena *arena,
                                 dm_error *error) {
-    return dm_codec_create(codec, chunk_floats(set, DM_MARKER_VALUES), arena, error);
+    return dm_codec_create(codec,
+                           chunk_floats(set, 3 * (size_t)dm_max(set->points->keypoints.count,
+                                                                set->points->markers.count)),
+                           arena, error);
 }
 
 dm_status dm_shard_locate(const dm_shard_set *set, const dm_shard *shard, dm_shard_chunk *chunks,
@@ -133,18 +131,24 @@ dm_status dm_shard_locate(const dm_shard_set *set, const dm_shard *shard, dm_sha
     DM_SCRATCH(scratch);
     dm_h5 *file;
     float *heights, *masses;
+    int *as_video;
     dm_extent *keypoints, *markers;
     dm_shape list = {1, {(size_t)shard->windows}};
     DM_ALLOC(heights, shard->windows, &scratch, error);
+    DM_ALLOC(as_video, shard->windows, &scratch, error);
     DM_ALLOC(masses, shard->windows, &scratch, error);
     DM_ALLOC(keypoints, dm_shard_chunks(shard->windows), &scratch, error);
     DM_ALLOC(markers, dm_shard_chunks(shard->windows), &scratch, error);
     DM_TRY(dm_h5_open(dm_path_join(set->folder, shard->file).text, &file, &scratch, error));
     DM_TRY(dm_h5_read(file, "height", DM_H5_FLOAT, list, heights, error));
     DM_TRY(dm_h5_read(file, "mass", DM_H5_FLOAT, list, masses, error));
-    DM_TRY(dm_h5_locate_chunks(file, "keypoints", points_shape(set, shard, DM_KEYPOINT_COUNT),
+    if (set->recipe.variety.count > 0)
+        DM_TRY(dm_h5_read(file, "as_video", DM_H5_INT, list, as_video, error));
+    DM_TRY(dm_h5_locate_chunks(file, "keypoints",
+                               points_shape(set, shard, set->points->keypoints.count),
                                DM_CHUNK_WINDOWS, keypoints, error));
-    DM_TRY(dm_h5_locate_chunks(file, "markers", points_shape(set, shard, DM_ANATOMICAL_COUNT),
+    DM_TRY(dm_h5_locate_chunks(file, "markers",
+                               points_shape(set, shard, set->points->markers.count),
                                DM_CHUNK_WINDOWS, markers, error));
     for (int first = 0; first < shard->windows; first += DM_CHUNK_WINDOWS, chunks++) {
         *chunks = (dm_shard_chunk){.shard = shard,
@@ -152,8 +156,11 @@ dm_status dm_shard_locate(const dm_shard_set *set, const dm_shard *shard, dm_sha
                                    .windows = dm_min(DM_CHUNK_WINDOWS, shard->windows - first),
                                    .keypoints = *keypoints++,
                                    .markers = *markers++};
-        memcpy(chunks->heights, heights + first, (size_t)chunks->windows * sizeof *heights);
-        memcpy(chunks->masses, masses + first, (size_t)chunks->windows * sizeof *masses);
+        for (int i = 0; i < chunks->windows; i++) {
+            chunks->heights[i] = heights[first + i];
+            chunks->masses[i] = masses[first + i];
+            chunks->as_video[i] = as_video[first + i];
+        }
     }
     return DM_OK;
 }
@@ -167,7 +174,8 @@ dm_status dm_shard_read_chunk(const dm_shard_set *set, const dm_shard_chunk *chu
         DM_TRY(dm_file_read_part(path.text, extent.start, codec->stored, extent.size, error));
         if (!dm_chunk_decode(codec, (dm_chunk){codec->stored, extent.size},
                              markers ? frames->markers : frames->keypoints,
-                             chunk_floats(set, markers ? DM_MARKER_VALUES : DM_KEYPOINT_VALUES)))
+                             chunk_floats(set, markers ? dm_pair_marker_values(frames)
+                                                       : dm_pair_keypoint_values(frames))))
             return DM_BAD_INPUT(error,
                                 "%s: \"%s\" is damaged from window %d on; make the shards again",
                                 path.text, markers ? "markers" : "keypoints", chunk->first);

@@ -19,6 +19,7 @@ typedef struct {
 typedef struct {
     const char *folder;
     dm_recipe recipe;
+    const dm_point_set *points;
     dm_names subjects; /* the ids that a shard's `subject` array indexes */
     dm_shard *shards;
     int count;
@@ -41,7 +42,7 @@ typedef struct {
     int windows;
     dm_chunk *keypoints, *markers; /* [dm_shard_chunks(windows)] */
     float *heights, *masses;       /* [windows] */
-    int *subjects;                 /* [windows] */
+    int *subjects, *as_video;      /* [windows] */
 } dm_shard_contents;
 
 /* The file is built in `room`, and needs dm_file_finish_writing. */
@@ -58,6 +59,7 @@ typedef struct {
     int first, windows;
     dm_extent keypoints, markers;
     float heights[DM_CHUNK_WINDOWS], masses[DM_CHUNK_WINDOWS];
+    bool as_video[DM_CHUNK_WINDOWS];
 } dm_shard_chunk;
 
 /* Sets chunks[dm_shard_chunks(shard->windows)]. */

@@ -7,6 +7,17 @@
 #include "core/base/os.h"
 #include "datasets/balance.h"
 #include "synth/shard_writer.h"
+#include "synth/variants.h"
+
+enum { ORDERS = 256 };
+
+/* A variant that is yet to be made. */
+typedef struct {
+    const dm_clip *clip;
+    double start;
+    dm_random random;
+    dm_pair window;
+} order;
 
 typedef struct {
     const dm_synth_options *options;
@@ -16,6 +27,9 @@ typedef struct {
     dm_pair *pairs; /* of the present subject's clips from `first_pair` to `end_pair` */
     int first_pair, end_pair;
     dm_arena *pair_arena;
+    dm_varier varier;
+    order *orders; /* [ORDERS] */
+    int order_count;
 } synthesis;
 
 /* Makes that clip's pair, and meanwhile those of the next few. */
@@ -30,8 +44,8 @@ static dm_status make_pairs(synthesis *s, const dm_subject *subject, int clip, d
     for (int c = clip; c < s->end_pair; c++) {
         dm_arena own = {0};
         dm_error fault;
-        if (dm_pair_from_clip(subject, &subject->clips[c], &s->options->recipe, &s->pairs[c - clip],
-                              &own, &fault) != DM_OK)
+        if (dm_pair_from_subject(s->varier.points, subject, &subject->clips[c], &s->options->recipe,
+                                 &s->pairs[c - clip], &own, &fault) != DM_OK)
             dm_loop_error_keep(&failure, c, &fault);
 #pragma omp critical(dm_synth)
         dm_arena_adopt(s->pair_arena, &own);
@@ -39,39 +53,72 @@ static dm_status make_pairs(synthesis *s, const dm_subject *subject, int clip, d
     return dm_loop_error_finish(&failure, error);
 }
 
+static dm_status fill_orders(synthesis *s, const dm_subject *subject, int index, dm_error *error) {
+    dm_loop_error failure = {0};
+#pragma omp parallel for schedule(dynamic)
+    for (int i = 0; i < s->order_count; i++) {
+        order *o = &s->orders[i];
+        dm_error fault;
+        if (dm_shard_writer_needs(&s->writer, i) &&
+            dm_variant_make(&s->varier, subject, o->clip, o->start,
+                            dm_random_named(o->random, "variant"), &o->window, &fault) != DM_OK)
+            dm_loop_error_keep(&failure, i, &fault);
+    }
+    DM_TRY(dm_loop_error_finish(&failure, error));
+    for (const order *o = s->orders; o < s->orders + s->order_count; o++)
+        DM_TRY(dm_shard_writer_add(&s->writer,
+                                   dm_shard_writer_needs(&s->writer, 0) ? &o->window : NULL,
+                                   o->clip->has_arms, index, o->random, error));
+    s->order_count = 0;
+    return DM_OK;
+}
+
+static dm_status add_window(synthesis *s, const dm_subject *subject, int index, int c, int first,
+                            dm_random random, dm_error *error) {
+    const dm_recipe *recipe = s->varier.recipe;
+    if (recipe->variety.count > 0) {
+        order *o = &s->orders[s->order_count++];
+        *o = (order){&subject->clips[c], first / recipe->rate, random, o->window};
+        return s->order_count < ORDERS ? DM_OK : fill_orders(s, subject, index, error);
+    }
+    if (!dm_shard_writer_needs(&s->writer, 0))
+        return dm_shard_writer_add(&s->writer, NULL, subject->clips[c].has_arms, index, random,
+                                   error);
+    if (c >= s->end_pair)
+        DM_TRY(make_pairs(s, subject, c, error));
+    dm_pair window = dm_pair_slice(&s->pairs[c - s->first_pair], first, s->writer.frames);
+    return dm_shard_writer_add(&s->writer, &window, subject->clips[c].has_arms, index, random,
+                               error);
+}
+
 /* Each window earns its weight, and is stored once for each whole one that has been earned. */
 static dm_status add_clip(synthesis *s, const dm_subject *subject, int index, int c,
                           double dataset_weight, dm_error *error) {
     DM_SCRATCH(scratch);
-    dm_shard_writer *writer = &s->writer;
-    const dm_recipe *recipe = &writer->set.recipe;
+    const dm_recipe *recipe = s->varier.recipe;
     const dm_clip *clip = &subject->clips[c];
     dm_random random =
         dm_random_child(dm_random_named(dm_random_seed(recipe->seed), subject->id), (uint64_t)c);
-    int hop = dm_max((int)lround(writer->frames * (1 - recipe->overlap)), 1), *cells = NULL,
-        count = 0, frames;
-    dm_pair window;
+    int length = s->writer.frames, hop = dm_max((int)lround(length * (1 - recipe->overlap)), 1),
+        *cells = NULL, count = 0, frames;
     DM_TRY(dm_pair_frames_of_clip(clip, recipe, &frames, error));
-    if (s->options->balanced && writer->split == DM_TRAIN)
+    if (s->options->balanced && s->writer.split == DM_TRAIN)
         DM_TRY(dm_pose_cells(subject, clip, &cells, &count, &scratch, error));
-    s->short_clips += frames < writer->frames;
+    /* Variants start up to half a hop either way, so one more reaches the clip's end. */
+    if (recipe->variety.count > 0 && frames > dm_variant_shortest_clip(recipe) * recipe->rate)
+        frames = dm_max(frames + hop / 2, length);
+    s->short_clips += frames < length;
     double earned = dm_random_uniform(&(dm_random){random.state}, 0, 1);
-    for (int first = 0; first + writer->frames <= frames; first += hop) {
+    for (int first = 0; first + length <= frames; first += hop) {
         dm_random own = dm_random_child(random, (uint64_t)first);
-        earned += !cells ? 1
-                         : dataset_weight *
-                               dm_balance_weigh(&s->balance, cells, count, first / recipe->rate,
-                                                (first + writer->frames) / recipe->rate);
+        earned += dm_max(recipe->variety.count, 1) *
+                  (!cells ? 1
+                          : dataset_weight * dm_balance_weigh(&s->balance, cells, count,
+                                                              first / recipe->rate,
+                                                              (first + length) / recipe->rate));
         int times = (int)earned;
-        for (earned -= times; times > 0; times--, own = dm_random_named(own, "again")) {
-            bool needed = dm_shard_writer_needs(writer);
-            if (needed && c >= s->end_pair)
-                DM_TRY(make_pairs(s, subject, c, error));
-            if (needed)
-                window = dm_pair_slice(&s->pairs[c - s->first_pair], first, writer->frames);
-            DM_TRY(dm_shard_writer_add(writer, needed ? &window : NULL, clip->has_arms, index, own,
-                                       error));
-        }
+        for (earned -= times; times > 0; times--, own = dm_random_named(own, "again"))
+            DM_TRY(add_window(s, subject, index, c, first, own, error));
     }
     return DM_OK;
 }
@@ -86,7 +133,7 @@ static dm_status add_subject(synthesis *s, const dm_corpus *corpus, int index, d
     DM_TRY(dm_subject_read(corpus->folder, entry->id, &subject, &scratch, error));
     for (int c = 0; c < subject.clip_count; c++)
         DM_TRY(add_clip(s, &subject, index, c, dm_json_get_number(dataset, "weight", 1), error));
-    return DM_OK;
+    return fill_orders(s, &subject, index, error);
 }
 
 static dm_status write_shards(synthesis *s, const dm_corpus *corpus, dm_error *error) {
@@ -131,6 +178,19 @@ static void remove_outdated(const dm_shard_set *old, const dm_shard_set *written
     }
 }
 
+static dm_status prepare(synthesis *s, dm_arena *arena, dm_error *error) {
+    dm_point_set *standard;
+    DM_ALLOC(standard, 1, arena, error);
+    DM_TRY(dm_point_set_standard(standard, arena, error));
+    s->varier.points = s->options->points ? s->options->points : standard;
+    s->varier.recipe = &s->options->recipe;
+    DM_ALLOC(s->orders, ORDERS, arena, error);
+    for (int i = 0; i < ORDERS && s->varier.recipe->variety.count > 0; i++)
+        DM_TRY(dm_pair_create(&s->orders[i].window, s->varier.points,
+                              dm_recipe_frames(s->varier.recipe), arena, error));
+    return dm_population_create(&s->varier.population, error);
+}
+
 dm_status dm_synthesize(const char *corpus, const char *folder, const dm_synth_options *options,
                         json_t **index, dm_arena *arena, dm_error *error) {
     const double most_frames = 1e7; /* in a shard, which is built in memory */
@@ -155,6 +215,7 @@ dm_status dm_synthesize(const char *corpus, const char *folder, const dm_synth_o
     DM_SCRATCH(pair_arena);
     synthesis s = {.options = options, .pair_arena = &pair_arena};
     dm_path staged = {""};
+    DM_TRY(prepare(&s, &scratch, error));
     if (options->balanced)
         DM_TRY(dm_balance_read(corpus, &s.balance, error));
     if (dm_team_leads(options->team)) {
@@ -162,9 +223,10 @@ dm_status dm_synthesize(const char *corpus, const char *folder, const dm_synth_o
         staged = dm_path_of(staging.path);
     }
     dm_team_share(options->team, &staged, sizeof staged);
-    DM_TRY(dm_shard_writer_create(&s.writer,
-                                  (dm_shard_set){.folder = staged.text, .recipe = *recipe},
-                                  options->shard_windows, options->team, &scratch, error));
+    DM_TRY(dm_shard_writer_create(
+        &s.writer,
+        (dm_shard_set){.folder = staged.text, .recipe = *recipe, .points = s.varier.points},
+        options->shard_windows, options->team, &scratch, error));
     DM_TRY(write_shards(&s, &contents, error));
     if (!dm_team_leads(options->team))
         return DM_OK;

@@ -4,13 +4,15 @@
 
 #include "core/base/progress.h"
 #include "core/base/team.h"
+#include "synth/points.h"
 #include "synth/recipe.h"
 
 enum { DM_DEFAULT_SHARD_WINDOWS = 2048 };
 
 typedef struct {
     dm_recipe recipe;
-    int shard_windows;   /* the most in one file */
+    const dm_point_set *points; /* NULL for the standard ones */
+    int shard_windows;          /* the most in one file */
     bool balanced;       /* store each training window as often as the corpus's weights say */
     const dm_team *team; /* only its leader gets the index */
     const dm_progress *progress;

@@ -11,8 +11,8 @@
 #include "infer/enhance.h"
 #include "infer/stream.h"
 #include "synth/synth.h"
-#include "train/settings.h"
-#include "train/task.h"
+#include "train/least_squares.h"
+#include "train/parts.h"
 
 static dm_status record(json_t *summary, const char *key, double value, dm_error *error) {
     return dm_json_set(summary, key, dm_json_number(value, 2), error);
@@ -88,13 +88,11 @@ static dm_status time_training(const char *shards, const char *architecture,
     DM_TRY(dm_shard_set_open(shards, &set, &scratch, error));
     if (dm_shard_set_windows(&set, DM_TRAIN, false) == 0)
         return DM_BAD_INPUT(error, "%s: there are no training windows; name other shards", shards);
-    DM_TRY(dm_names_split(&enhancer.reference, "RHip LHip", &scratch, error));
-    DM_TRY(dm_enhancer_add_standard_part(&enhancer, DM_BODY_PART,
-                                         dm_train_settings_shape(&settings, DM_BODY_PART), &scratch,
-                                         error));
+    DM_TRY(dm_parts_create(&enhancer, &set, &settings, &scratch, error));
     dm_network *network = &enhancer.parts->network;
     dm_network_randomise(network, dm_random_seed(0));
-    DM_TRY(dm_task_create(&task, &enhancer, DM_BODY_PART, &set, kernels, 0, &scratch, error));
+    DM_TRY(
+        dm_task_create(&task, &enhancer, DM_BODY_PART, &set, kernels, &settings, &scratch, error));
     DM_TRY(dm_task_standardise(&task, error));
     DM_TRY(time_steps(&task, &settings, seconds, &rate, error));
     return record_training(summary, architecture, kernels, rate,
@@ -184,6 +182,12 @@ static dm_status time_inference(const char *path, const dm_kernels *kernels, jso
         {.height = dm_builtin_height(&skeleton), .mass = dm_skeleton_mass(&skeleton)},
         DM_UP_Y,
         kernels};
+    if (!path) { /* for the stream's rate; the built-in enhancer then sets the whole trial's */
+        dm_enhancer live;
+        DM_TRY(dm_enhancer_load(DM_LIVE_ENHANCER, &live, &scratch, error));
+        DM_TRY(dm_enhancer_prepare(&live, kernels, &scratch, error));
+        DM_TRY(time_enhancer(&live, &trial, &options, summary, error));
+    }
     DM_TRY(time_enhancer(&enhancer, &trial, &options, summary, error));
     DM_TRY(
         dm_enhance_trial(&enhancer, &trial, &options, &enhanced, &(dm_names){0}, &scratch, error));

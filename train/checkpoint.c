@@ -1,9 +1,10 @@
 #include "train/checkpoint.h"
 
 static const char FORMAT[] = "densemark-checkpoint";
-enum { VERSION = 1, POSITION_VALUES = 9 };
+enum { VERSION = 2, POSITION_VALUES = 9 };
 
-static const char *const ARRAYS[] = {"training/weights", "training/mean", "training/variance"};
+static const char *const ARRAYS[] = {"training/weights", "training/mean", "training/variance",
+                                     "training/averaged"};
 
 dm_path dm_checkpoint_path(const char *enhancer) {
     return dm_path_suffixed(enhancer, ".checkpoint");
@@ -20,7 +21,8 @@ dm_status dm_checkpoint_write(const char *path, const dm_checkpoint *checkpoint,
     const double position[POSITION_VALUES] = {p->epoch,        p->pool,          p->window,
                                               p->stale_epochs, (double)p->steps, (double)p->windows,
                                               p->loss_sum,     p->best_loss,     p->seconds};
-    const float *arrays[] = {checkpoint->weights, checkpoint->mean, checkpoint->variance};
+    const float *arrays[] = {checkpoint->weights, checkpoint->mean, checkpoint->variance,
+                             checkpoint->averaged};
     dm_h5 *file;
     json_t *enhancer, *header;
     DM_TRY(dm_h5_create(path, &file, &scratch, error));
@@ -32,7 +34,7 @@ dm_status dm_checkpoint_write(const char *path, const dm_checkpoint *checkpoint,
     DM_TRY(dm_enhancer_write_arrays(file, &checkpoint->enhancer, error));
     DM_TRY(dm_h5_write(file, "training/position", DM_H5_DOUBLE, (dm_shape){1, {POSITION_VALUES}},
                        position, error));
-    for (int i = 0; i < DM_COUNT(ARRAYS); i++)
+    for (int i = 0; i < DM_COUNT(ARRAYS) && arrays[i]; i++)
         DM_TRY(dm_h5_write(file, ARRAYS[i], DM_H5_FLOAT, state_shape(&checkpoint->enhancer),
                            arrays[i], error));
     return dm_h5_save(file, error);
@@ -54,7 +56,8 @@ static dm_status read_position(dm_h5 *file, dm_position *position, dm_error *err
 dm_status dm_checkpoint_read(const char *path, dm_checkpoint *checkpoint, dm_arena *arena,
                              dm_error *error) {
     DM_SCRATCH(scratch);
-    float **arrays[] = {&checkpoint->weights, &checkpoint->mean, &checkpoint->variance};
+    float **arrays[] = {&checkpoint->weights, &checkpoint->mean, &checkpoint->variance,
+                        &checkpoint->averaged};
     dm_h5 *file;
     json_t *header, *enhancer;
     DM_TRY(dm_h5_open(path, &file, &scratch, error));
@@ -63,7 +66,10 @@ dm_status dm_checkpoint_read(const char *path, dm_checkpoint *checkpoint, dm_are
                           &checkpoint->log, "log"));
     DM_TRY(dm_enhancer_read(file, enhancer, &checkpoint->enhancer, arena, error));
     dm_shape shape = state_shape(&checkpoint->enhancer);
-    for (int i = 0; i < DM_COUNT(ARRAYS); i++) {
+    bool averages = dm_json_get_number(json_object_get(checkpoint->enhancer.origin, "settings"),
+                                       "average", 0) > 0;
+    checkpoint->averaged = NULL;
+    for (int i = 0; i < DM_COUNT(ARRAYS) - !averages; i++) {
         DM_ALLOC(*arrays[i], shape.sizes[0], arena, error);
         DM_TRY(dm_h5_read(file, ARRAYS[i], DM_H5_FLOAT, shape, *arrays[i], error));
     }

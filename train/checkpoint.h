@@ -21,6 +21,7 @@ typedef struct {
     dm_position position;
     json_t *log;                      /* one object for each finished epoch */
     float *weights, *mean, *variance; /* of the part in training, and Adam's moments */
+    float *averaged;                  /* the running mean of the weights; or NULL */
 } dm_checkpoint;
 
 dm_path dm_checkpoint_path(const char *enhancer);

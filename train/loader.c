@@ -5,6 +5,8 @@
 
 #include "core/base/number.h"
 #include "core/nn/slab.h"
+#include "synth/augment.h"
+#include "synth/detector.h"
 
 /* 2048 windows of 60 frames, or 93 MB. */
 enum { POOL_FRAMES = 2048 * 60 };
@@ -33,9 +35,12 @@ static dm_status list_chunks(dm_loader *loader, dm_split split, dm_arena *arena,
 static dm_status create_store(const dm_loader *loader, dm_chunk_store *store, dm_slab *slab,
                               dm_error *error) {
     int frames = loader->pool_chunks * DM_CHUNK_WINDOWS * loader->frames;
-    *store = (dm_chunk_store){.epoch = -1, .frames = {.frame_count = frames}};
-    store->frames.keypoints = dm_slab_floats(slab, (size_t)frames * DM_KEYPOINT_VALUES);
-    store->frames.markers = dm_slab_floats(slab, (size_t)frames * DM_MARKER_VALUES);
+    *store = (dm_chunk_store){.epoch = -1,
+                              .frames = {.points = loader->set->points, .frame_count = frames}};
+    store->frames.keypoints =
+        dm_slab_floats(slab, (size_t)frames * dm_pair_keypoint_values(&store->frames));
+    store->frames.markers =
+        dm_slab_floats(slab, (size_t)frames * dm_pair_marker_values(&store->frames));
     DM_ALLOC(store->visits, loader->pool_chunks, slab->arena, error);
     return slab->failed ? DM_NO_MEMORY(error) : DM_OK;
 }
@@ -118,6 +123,7 @@ static void shuffle_pool(dm_loader *loader) {
         if (place >= chunk->windows || (loader->with_arms && !dm_pair_has_arms(&window)))
             continue;
         window.person = (dm_person){.height = chunk->heights[place], .mass = chunk->masses[place]};
+        window.as_video = chunk->as_video[place];
         /* Each window starts at another copy, so that a chunk's visit has a mix of them. */
         int pass = visit / loader->chunk_count,
             start = visit % loader->chunk_count % copies * DM_CHUNK_WINDOWS + place;
@@ -149,5 +155,8 @@ dm_pair dm_loader_window(const dm_loader *loader, int index, dm_pair *spare) {
     if (!loader->set->recipe.clean)
         return window->stored;
     dm_pair_augment(&window->stored, &loader->set->recipe, window->copy, window->random, spare);
+    dm_random gaps = dm_random_named(window->random, "gaps");
+    if (loader->makes_gaps && dm_random_happens(&gaps, loader->set->recipe.variety.missing))
+        dm_detector_add_gaps(spare, loader->set->recipe.rate, &gaps);
     return *spare;
 }

@@ -24,7 +24,8 @@ typedef struct {
 
 typedef struct {
     const dm_shard_set *set;
-    bool with_arms; /* only windows that have them */
+    bool with_arms;  /* only windows that have them */
+    bool makes_gaps; /* in clean windows, as the recipe says; the caller may set it */
     dm_random random;
     int frames;
     long windows; /* in an epoch */

@@ -3,6 +3,7 @@
 #include <omp.h>
 #include <string.h>
 
+#include "core/base/linalg.h"
 #include "core/base/number.h"
 #include "core/nn/slab.h"
 
@@ -37,6 +38,7 @@ dm_status dm_optimiser_create(dm_optimiser *optimiser, dm_network *network,
     optimiser->gradient = dm_slab_floats(&slab, network->parameter_count);
     optimiser->mean = dm_slab_floats(&slab, network->parameter_count);
     optimiser->variance = dm_slab_floats(&slab, network->parameter_count);
+    optimiser->muon_work = dm_slab_floats(&slab, options.muon ? 4 * network->parameter_count : 0);
     DM_ALLOC(optimiser->squares, block_count(network), arena, error);
     DM_ALLOC(optimiser->lanes, lanes, arena, error);
     for (dm_lane *lane = optimiser->lanes; lane < optimiser->lanes + lanes && !slab.failed;
@@ -53,21 +55,12 @@ dm_status dm_optimiser_create(dm_optimiser *optimiser, dm_network *network,
 
 /* Returns this lane's share of the loss, and leaves its gradient in the pass's outputs. */
 static double weighted_error(const dm_optimiser *optimiser, dm_lane *lane, double share) {
-    size_t outputs = (size_t)optimiser->network->shape.outputs;
-    const float *restrict weights = optimiser->options.output_weights, slope = (float)(2 * share);
+    int outputs = optimiser->network->shape.outputs;
     double loss = 0;
-    for (size_t row = 0; row < (size_t)lane->pass.steps * lane->pass.sequences; row++) {
-        float *restrict values = lane->pass.outputs + row * outputs, sum = 0;
-        const float *restrict targets = lane->targets + row * outputs;
-#pragma omp simd reduction(+ : sum)
-        for (size_t i = 0; i < outputs; i++) {
-            float miss = values[i] - targets[i];
-            sum += weights[i] * miss * miss;
-            values[i] = slope * weights[i] * miss;
-        }
-        loss += sum;
-    }
-    return share * loss;
+    for (size_t row = 0; row < (size_t)lane->pass.steps * lane->pass.sequences; row++)
+        loss += dm_loss_apply(&optimiser->options.loss, outputs, share,
+                              lane->targets + row * outputs, lane->pass.outputs + row * outputs);
+    return loss;
 }
 
 static void run_lane(const dm_optimiser *optimiser, const dm_batch *batch, int index) {
@@ -144,6 +137,22 @@ static void find_gradient(const dm_optimiser *optimiser, const dm_batch *batch) 
         square_block(optimiser, block);
 }
 
+/* Muon (Jordan et al. 2024), with steps of about the size of Adam's. */
+static void move_matrix(const dm_optimiser *optimiser, const dm_tensor *t, double learning_rate,
+                        float gradient_scale) {
+    const float memory = 0.95F,
+                size = (float)(0.2 * learning_rate * sqrt(dm_max(t->rows, t->columns)));
+    const float *gradient = optimiser->gradient + t->offset;
+    float *momentum = optimiser->mean + t->offset, *step = optimiser->muon_work + 4 * t->offset;
+    for (size_t i = 0; i < t->count; i++) {
+        momentum[i] = memory * momentum[i] + gradient_scale * gradient[i];
+        step[i] = memory * momentum[i] + gradient_scale * gradient[i];
+    }
+    dm_orthogonalise(step, t->rows, t->columns, step + t->count);
+    for (size_t i = 0; i < t->count; i++)
+        optimiser->network->parameters[t->offset + i] -= size * step[i];
+}
+
 static void update(const dm_optimiser *optimiser, double learning_rate, double gradient_scale) {
     const dm_network *network = optimiser->network;
     double steps = (double)optimiser->steps + 1, correction = sqrt(1 - pow(BETA2, steps));
@@ -151,12 +160,19 @@ static void update(const dm_optimiser *optimiser, double learning_rate, double g
                          (float)(learning_rate * correction / (1 - pow(BETA1, steps))),
                          (float)(EPSILON * correction)};
     unsigned denormals = dm_denormals_flush();
-#pragma omp for schedule(static)
-    for (int block = 0; block < block_count(network); block++) {
-        size_t first = (size_t)block * PARAMETERS_IN_A_BLOCK;
-        optimiser->packed.kernels->adam(&adam, block_size(network, block),
-                                        optimiser->gradient + first, optimiser->mean + first,
-                                        optimiser->variance + first, network->parameters + first);
+    bool muon = optimiser->options.muon;
+#pragma omp for schedule(dynamic)
+    for (int piece = 0; piece < (muon ? network->tensor_count : block_count(network)); piece++) {
+        const dm_tensor *t = &network->tensors[muon ? piece : 0];
+        size_t first = muon ? t->offset : (size_t)piece * PARAMETERS_IN_A_BLOCK;
+        /* The last layer's errors reach the outputs undamped, so it moves more gently. */
+        if (muon && t->rows > 0)
+            move_matrix(optimiser, t, learning_rate * (t->layer < network->shape.layers ? 1 : 0.25),
+                        adam.gradient_scale);
+        else
+            optimiser->packed.kernels->adam(
+                &adam, muon ? t->count : block_size(network, piece), optimiser->gradient + first,
+                optimiser->mean + first, optimiser->variance + first, network->parameters + first);
     }
     dm_denormals_restore(denormals);
 #pragma omp for schedule(dynamic) nowait

@@ -1,4 +1,4 @@
-/* One step of training: weighted mean squared error, gradient clipping, and Adam.
+/* One step of training: the loss, gradient clipping, and Adam or Muon.
  *
  * The batch is divided among a team's members, and each share among lanes, one for each thread. A
  * lane prepares its sequences and runs them forwards and backwards alone, into a gradient of its
@@ -8,6 +8,7 @@
 
 #include "core/base/team.h"
 #include "core/nn/pass.h"
+#include "train/loss.h"
 
 /* Where a sequence's first step goes; each later step lies a stride further. */
 typedef struct {
@@ -32,9 +33,10 @@ typedef struct {
 
 typedef struct {
     const dm_kernels *kernels;
-    const float *output_weights; /* [outputs] */
+    dm_loss loss;
     int frames, most_sequences;
     const dm_team *team;
+    bool muon; /* the layers' matrices move along their orthogonalised momentum */
 } dm_optimiser_options;
 
 typedef struct {
@@ -46,6 +48,7 @@ typedef struct {
     float *gradient;        /* [parameter_count], of the last step, before clipping */
     float *mean, *variance; /* [parameter_count], Adam's moments */
     double *squares;        /* of the gradient, for each block of parameters */
+    float *muon_work;       /* [4 * parameter_count] */
     long steps;
 } dm_optimiser;
 

@@ -9,7 +9,24 @@ dm_train_settings dm_train_settings_default(void) {
                                .epochs = 8,
                                .patience = 3,
                                .clip = 0.05,
-                               .warm_up = -1};
+                               .warm_up = -1,
+                               .features = "plain",
+                               .optimiser = "adam",
+                               .networks = 2,
+                               .from = ""};
+}
+
+dm_train_settings dm_train_settings_for_video(void) {
+    dm_train_settings settings = dm_train_settings_default();
+    settings.architecture = "bilstm-residual";
+    settings.features = "body";
+    settings.optimiser = "muon";
+    settings.layers = 2;
+    settings.networks = 1;
+    settings.epochs = 3;
+    settings.lever = 0.15;
+    settings.rigidity = 1;
+    return settings;
 }
 
 void dm_train_settings_complete(dm_train_settings *settings) {
@@ -19,9 +36,11 @@ void dm_train_settings_complete(dm_train_settings *settings) {
         settings->units = transformer ? 256 : 128;
     if (settings->warm_up < 0)
         settings->warm_up = transformer ? USUAL_WARM_UP : 0;
+    double usual_rate = dm_text_equal(settings->optimiser, "muon") ? 6e-3
+                        : transformer ? 1 / sqrt((double)settings->units * USUAL_WARM_UP)
+                                      : 2e-3;
     if (settings->learning_rate == 0)
-        settings->learning_rate =
-            transformer ? 1 / sqrt((double)settings->units * USUAL_WARM_UP) : 2e-3;
+        settings->learning_rate = *settings->from ? usual_rate / 10 : usual_rate;
     if (transformer && settings->heads == 0)
         settings->heads = 4;
     if (transformer && settings->inner_units == 0)
@@ -43,6 +62,18 @@ static dm_status check_transformer(const dm_train_settings *settings, dm_network
     return DM_OK;
 }
 
+static dm_status check_choices(const dm_train_settings *s, dm_error *error) {
+    if (!dm_text_equal(s->features, "plain") && !dm_text_equal(s->features, "body"))
+        return DM_BAD_ARGUMENT(error, "--features takes plain or body, not \"%s\"", s->features);
+    if (!dm_text_equal(s->optimiser, "adam") && !dm_text_equal(s->optimiser, "muon"))
+        return DM_BAD_ARGUMENT(error, "--optimiser takes adam or muon, not \"%s\"", s->optimiser);
+    if (s->networks != 1 && s->networks != 2)
+        return DM_BAD_ARGUMENT(error, "--networks takes 1 or 2, not %d", s->networks);
+    if (!(s->lever >= 0 && s->rigidity >= 0 && s->average >= 0))
+        return DM_BAD_ARGUMENT(error, "--lever, --rigidity and --average take zero or more");
+    return DM_OK;
+}
+
 dm_status dm_train_settings_check(const dm_train_settings *settings, dm_error *error) {
     enum { LARGEST_BATCH = 2048 }; /* a pool's windows */
     dm_network_shape shape = {0};
@@ -51,6 +82,7 @@ dm_status dm_train_settings_check(const dm_train_settings *settings, dm_error *e
                                "there is no architecture \"%s\"; choose lstm, bilstm or "
                                "transformer, which can each take -residual, or linear",
                                settings->architecture);
+    DM_TRY(check_choices(settings, error));
     DM_TRY(check_transformer(settings, shape.kind, error));
     if (settings->layers < 0 || settings->layers > DM_MOST_LAYERS || settings->units < 1 ||
         settings->units > DM_MOST_UNITS)
@@ -89,24 +121,31 @@ double dm_train_learning_rate(const dm_train_settings *settings, long step, doub
 }
 
 json_t *dm_train_settings_to_json(const dm_train_settings *settings) {
-    return json_pack("{ss si si si si si sf sf sI si si si}", "arch", settings->architecture,
-                     "layers", settings->layers, "units", settings->units, "batch", settings->batch,
-                     "epochs", settings->epochs, "patience", settings->patience, "learning-rate",
-                     settings->learning_rate, "clip", settings->clip, "seed",
-                     (json_int_t)settings->seed, "heads", settings->heads, "inner-units",
-                     settings->inner_units, "warm-up", settings->warm_up);
+    return json_pack("{ss si si si si si sf sf sI si si si ss ss si sf sf si so}", "arch",
+                     settings->architecture, "layers", settings->layers, "units", settings->units,
+                     "batch", settings->batch, "epochs", settings->epochs, "patience",
+                     settings->patience, "learning-rate", settings->learning_rate, "clip",
+                     settings->clip, "seed", (json_int_t)settings->seed, "heads", settings->heads,
+                     "inner-units", settings->inner_units, "warm-up", settings->warm_up, "features",
+                     settings->features, "optimiser", settings->optimiser, "networks",
+                     settings->networks, "lever", settings->lever, "rigidity", settings->rigidity,
+                     "average", settings->average, "from", dm_json_string(settings->from));
 }
 
 dm_status dm_train_settings_from_json(const json_t *json, const char *path,
                                       dm_train_settings *settings, dm_error *error) {
     json_int_t seed;
-    *settings = (dm_train_settings){0};
+    *settings = dm_train_settings_default();
+    settings->warm_up = 0;
     DM_TRY(dm_json_unpack(
-        json, path, error, "{ss si si si si si sF sF sI s?i s?i s?i}", "arch",
-        &settings->architecture, "layers", &settings->layers, "units", &settings->units, "batch",
-        &settings->batch, "epochs", &settings->epochs, "patience", &settings->patience,
+        json, path, error, "{ss si si si si si sF sF sI s?i s?i s?i s?s s?s s?i s?F s?F s?i s?s}",
+        "arch", &settings->architecture, "layers", &settings->layers, "units", &settings->units,
+        "batch", &settings->batch, "epochs", &settings->epochs, "patience", &settings->patience,
         "learning-rate", &settings->learning_rate, "clip", &settings->clip, "seed", &seed, "heads",
-        &settings->heads, "inner-units", &settings->inner_units, "warm-up", &settings->warm_up));
+        &settings->heads, "inner-units", &settings->inner_units, "warm-up", &settings->warm_up,
+        "features", &settings->features, "optimiser", &settings->optimiser, "networks",
+        &settings->networks, "lever", &settings->lever, "rigidity", &settings->rigidity, "average",
+        &settings->average, "from", &settings->from));
     settings->seed = (uint64_t)seed;
     return DM_OK;
 }

@@ -19,10 +19,17 @@ typedef struct {
     uint64_t seed;
     int heads, inner_units; /* of a transformer */
     int warm_up;            /* steps, of the schedule of Vaswani et al.; zero for the cosine */
+    const char *features;   /* "plain" or "body" */
+    const char *optimiser;  /* "adam" or "muon" */
+    int networks;           /* one for all markers, or two with the arms apart */
+    double lever, rigidity; /* as in dm_loss; the first is a share of the height */
+    int average;      /* the steps that the kept weights are a running mean of; zero for none */
+    const char *from; /* an enhancer to go on from; or empty */
 } dm_train_settings;
 
 /* Those that depend on the architecture are left open, and the second settles them. */
 dm_train_settings dm_train_settings_default(void);
+dm_train_settings dm_train_settings_for_video(void); /* the built-in enhancer's */
 void dm_train_settings_complete(dm_train_settings *settings);
 dm_status dm_train_settings_check(const dm_train_settings *settings, dm_error *error);
 

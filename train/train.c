@@ -5,13 +5,16 @@
 #include "core/base/number.h"
 #include "core/base/os.h"
 #include "train/checkpoint.h"
+#include "train/least_squares.h"
 #include "train/log.h"
-#include "train/task.h"
+#include "train/origin.h"
+#include "train/parts.h"
 
 typedef struct {
     const dm_train_options *options;
     const char *output;
     dm_shard_set set;
+    dm_enhancer start; /* all parts, untrained or as they are to be fine-tuned */
     dm_checkpoint state;
     double started,
         saved; /* clock times: when the part would have begun, and the last checkpoint */
@@ -24,6 +27,7 @@ typedef struct {
     dm_enhancer working;
     dm_part *best;
     dm_optimiser optimiser;
+    float *averaged; /* or NULL */
 } part_run;
 
 static dm_status save_checkpoint(run *r, const part_run *p, dm_error *error) {
@@ -32,6 +36,7 @@ static dm_status save_checkpoint(run *r, const part_run *p, dm_error *error) {
     r->state.weights = p->task.part->network.parameters;
     r->state.mean = p->optimiser.mean;
     r->state.variance = p->optimiser.variance;
+    r->state.averaged = p->averaged;
     if (dm_team_leads(r->options->team))
         DM_TRY(dm_checkpoint_write(dm_checkpoint_path(r->output).text, &r->state, error));
     r->saved = dm_seconds();
@@ -46,6 +51,28 @@ static dm_status add_to_log(const run *r, const dm_log_row *row, dm_error *error
 
 static void copy_weights(const dm_network *network, const float *from, float *to) {
     memcpy(to, from, network->parameter_count * sizeof *to);
+}
+
+static void average_weights(const part_run *p, int span) {
+    const dm_network *network = &p->task.part->network;
+    float share = 1 / fminf((float)p->optimiser.steps, (float)span);
+#pragma omp parallel for
+    for (size_t i = 0; i < network->parameter_count; i++)
+        p->averaged[i] += share * (network->parameters[i] - p->averaged[i]);
+}
+
+/* Validates the weights that would be kept, and keeps them if they are the best so far. With no
+ * validation windows, the last are kept. */
+static dm_status judge_weights(const run *r, part_run *p, dm_log_row *row, dm_error *error) {
+    dm_network *network = &p->task.part->network;
+    float *own = network->parameters;
+    network->parameters = p->averaged ? p->averaged : own;
+    dm_status status = dm_task_validate(&p->task, &row->validation, error);
+    row->kept = status == DM_OK && !(row->validation.loss >= r->state.position.best_loss);
+    if (row->kept)
+        copy_weights(network, network->parameters, p->best->network.parameters);
+    network->parameters = own;
+    return status;
 }
 
 static dm_status take_step(run *r, part_run *p, dm_error *error) {
@@ -65,6 +92,8 @@ static dm_status take_step(run *r, part_run *p, dm_error *error) {
             "%s: the %s's gradient is not finite in step %ld; remove %s.checkpoint, and train "
             "with a lower --learning-rate",
             r->set.folder, p->best->name, p->optimiser.steps + 1, r->output);
+    if (p->averaged)
+        average_weights(p, settings->average);
     at->loss_sum += step.loss * batch.sequences;
     char detail[64];
     dm_print(detail, sizeof detail, "epoch %d/%d, loss %.3g", at->epoch + 1, settings->epochs,
@@ -83,13 +112,8 @@ static dm_status finish_epoch(run *r, part_run *p, dm_error *error) {
                       .learning_rate = dm_train_learning_rate(settings, p->optimiser.steps,
                                                               (at->epoch + 1.0) / settings->epochs),
                       .training_loss = at->loss_sum / (double)at->windows};
-    DM_TRY(dm_task_validate(&p->task, &row.validation, error));
+    DM_TRY(judge_weights(r, p, &row, error));
     row.seconds = dm_seconds() - r->started;
-    row.kept =
-        !(row.validation.loss >= at->best_loss); /* with no validation windows, the last is kept */
-    if (row.kept)
-        copy_weights(&p->best->network, p->task.part->network.parameters,
-                     p->best->network.parameters);
     *at = (dm_position){.epoch = at->epoch + 1,
                         .stale_epochs = row.kept ? 0 : at->stale_epochs + 1,
                         .best_loss = fmin(at->best_loss, row.validation.loss)};
@@ -113,6 +137,23 @@ static dm_status run_epochs(run *r, part_run *p, dm_error *error) {
     return DM_OK;
 }
 
+/* A fine-tuned network is kept only once it beats its start. */
+static dm_status start_weights(run *r, part_run *p, dm_error *error) {
+    dm_network *network = &p->task.part->network;
+    r->state.position = (dm_position){.best_loss = INFINITY};
+    if (*r->options->settings.from) {
+        dm_log_row row = {
+            .network = p->best->name, .learning_rate = NAN, .training_loss = NAN, .kept = true};
+        copy_weights(network, p->best->network.parameters, network->parameters);
+        DM_TRY(dm_task_validate(&p->task, &row.validation, error));
+        r->state.position.best_loss = fmin(INFINITY, row.validation.loss);
+        return add_to_log(r, &row, error);
+    }
+    dm_network_randomise(network, dm_random_named(p->task.training.random, "weights"));
+    DM_TRY(dm_task_standardise(&p->task, error));
+    return network->shape.residual ? dm_task_solve_linear(&p->task, error) : DM_OK;
+}
+
 static dm_status train_network(run *r, int which, bool resumed, dm_error *error) {
     DM_SCRATCH(scratch);
     const dm_train_settings *settings = &r->options->settings;
@@ -121,25 +162,26 @@ static dm_status train_network(run *r, int which, bool resumed, dm_error *error)
     dm_part *part = &p.working.parts[which];
     *part = *p.best; /* they share the standardisation */
     DM_TRY(dm_network_create(&part->network, p.best->network.shape, &scratch, error));
-    DM_TRY(dm_task_create(&p.task, &p.working, which, &r->set, r->options->kernels, settings->seed,
+    DM_TRY(dm_task_create(&p.task, &p.working, which, &r->set, r->options->kernels, settings,
                           &scratch, error));
     p.task.team = r->options->team;
-    if (resumed) {
+    if (p.task.training.windows == 0) /* arms that are being fine-tuned on data without them */
+        return DM_OK;
+    if (resumed)
         copy_weights(&part->network, r->state.weights, part->network.parameters);
-    } else {
-        dm_network_randomise(&part->network, dm_random_named(p.task.training.random, "weights"));
-        DM_TRY(dm_task_standardise(&p.task, error));
-        if (part->network.shape.residual)
-            DM_TRY(dm_task_solve_linear(&p.task, error));
-        r->state.position = (dm_position){.best_loss = INFINITY};
-    }
+    else
+        DM_TRY(start_weights(r, &p, error));
     /* Unlike processors would round the start differently. */
     dm_team_share(p.task.team, part->network.parameters,
                   part->network.parameter_count * sizeof(float));
     DM_TRY(dm_task_optimiser(&p.task, settings->batch, &p.optimiser, &scratch, error));
+    if (settings->average > 0)
+        DM_ALLOC(p.averaged, part->network.parameter_count, &scratch, error);
     if (resumed) {
         copy_weights(&part->network, r->state.mean, p.optimiser.mean);
         copy_weights(&part->network, r->state.variance, p.optimiser.variance);
+        if (p.averaged)
+            copy_weights(&part->network, r->state.averaged, p.averaged);
         p.optimiser.steps = r->state.position.steps;
     }
     r->started = dm_seconds() - r->state.position.seconds;
@@ -152,7 +194,7 @@ static dm_status train_linear(run *r, int which, dm_error *error) {
     dm_task task;
     double started = dm_seconds();
     DM_TRY(dm_task_create(&task, &r->state.enhancer, which, &r->set, r->options->kernels,
-                          r->options->settings.seed, &scratch, error));
+                          &r->options->settings, &scratch, error));
     dm_log_row row = {.network = task.part->name,
                       .epoch = 1,
                       .learning_rate = NAN,
@@ -165,42 +207,10 @@ static dm_status train_linear(run *r, int which, dm_error *error) {
     return add_to_log(r, &row, error);
 }
 
-/* Passed through text, so that its numbers compare equal with those read from a checkpoint. */
-static dm_status describe_origin(const run *r, json_t **origin, dm_error *error) {
-    const json_t *index = r->set.index;
-    const char *text;
-    DM_TRY(dm_json_keep(json_pack("{ss so s{sO sO? sO? sO?}}", "densemark", DM_VERSION, "settings",
-                                  dm_train_settings_to_json(&r->options->settings), "shards",
-                                  "recipe", json_object_get(index, "recipe"), "windows",
-                                  json_object_get(index, "windows"), "datasets",
-                                  json_object_get(index, "datasets"), "subjects",
-                                  json_object_get(index, "subjects")),
-                        origin, r->arena, error));
-    DM_TRY(dm_json_text(*origin, &text, r->arena, error));
-    return dm_json_parse(text, r->output, origin, r->arena, error);
-}
-
 static dm_status resume(run *r, const char *path, const json_t *origin, dm_error *error) {
-    const char *key;
-    json_t *value;
     DM_TRY(dm_checkpoint_read(path, &r->state, r->arena, error));
-    const json_t *earlier = r->state.enhancer.origin;
-    json_object_foreach(json_object_get(origin, "settings"), key, value) {
-        const json_t *old = json_object_get(json_object_get(earlier, "settings"), key);
-        if (old ? !json_equal(value, old) : json_number_value(value) != 0)
-            return DM_BAD_INPUT(
-                error,
-                "%s: that run had another --%s; leave the option out, or remove the "
-                "checkpoint to start afresh",
-                path, key);
-    }
-    if (!json_equal(json_object_get(origin, "shards"), json_object_get(earlier, "shards")))
-        return DM_BAD_INPUT(
-            error,
-            "%s: that run had other shards than %s; name those, or remove the checkpoint to "
-            "start afresh",
-            path, r->set.folder);
-    if (r->state.enhancer.part_count > DM_STANDARD_PARTS)
+    DM_TRY(dm_origin_check_same(origin, r->state.enhancer.origin, path, r->set.folder, error));
+    if (r->state.enhancer.part_count > r->start.part_count)
         return DM_BAD_INPUT(error, "%s: it holds too many networks; remove it and train again",
                             path);
     char line[128];
@@ -214,7 +224,7 @@ static dm_status resume(run *r, const char *path, const json_t *origin, dm_error
 static dm_status begin(run *r, dm_error *error) {
     dm_path checkpoint = dm_checkpoint_path(r->output);
     json_t *origin;
-    DM_TRY(describe_origin(r, &origin, error));
+    DM_TRY(dm_origin_describe(&r->options->settings, &r->set, &origin, r->arena, error));
     if (dm_is_file(checkpoint.text) && r->options->resume)
         return resume(r, checkpoint.text, origin, error);
     if (dm_is_file(checkpoint.text))
@@ -228,12 +238,17 @@ static dm_status begin(run *r, dm_error *error) {
     r->state.enhancer = (dm_enhancer){.name = r->output,
                                       .rate = r->set.recipe.rate,
                                       .window = dm_recipe_frames(&r->set.recipe),
+                                      .reference = r->start.reference,
                                       .origin = origin};
-    DM_TRY(dm_names_split(&r->state.enhancer.reference, "RHip LHip", r->arena, error));
+    if (*r->options->settings.from)
+        DM_TRY(dm_json_set(
+            origin, "start",
+            json_pack("{so sO?}", "name", dm_json_string(r->start.name), "origin", r->start.origin),
+            error));
     return dm_json_keep(json_array(), &r->state.log, r->arena, error);
 }
 
-static dm_status check_shards(const run *r, int *parts, dm_error *error) {
+static dm_status check_shards(const run *r, dm_error *error) {
     const dm_shard_set *set = &r->set;
     const dm_progress *progress = r->options->progress;
     if (dm_shard_set_windows(set, DM_TRAIN, false) == 0)
@@ -245,33 +260,50 @@ static dm_status check_shards(const run *r, int *parts, dm_error *error) {
         DM_TRY(
             dm_file_check_not_input(r->output, &(dm_names){(const char *[]){file.text}, 1}, error));
     }
-    *parts = dm_shard_set_windows(set, DM_TRAIN, true) > 0 ? DM_STANDARD_PARTS : 1;
-    if (*parts == 1)
-        dm_progress_note(
-            progress, "warning: no training window has arms, so the enhancer gets no arm network");
-    if (dm_shard_set_windows(set, DM_VALIDATION, *parts > 1) == 0)
+    bool has_arms = dm_shard_set_windows(set, DM_TRAIN, true) > 0;
+    if (!has_arms)
+        dm_progress_note(progress,
+                         "warning: no training window has arms, so nothing is learnt of them");
+    if (dm_shard_set_windows(set, DM_VALIDATION, has_arms) == 0)
         dm_progress_note(
             progress,
             "warning: a network with no validation windows runs every epoch and keeps the last");
     return dm_file_check_writable(r->output, error);
 }
 
+static dm_status choose_start(run *r, dm_error *error) {
+    const char *from = r->options->settings.from;
+    if (!*from)
+        return dm_parts_create(&r->start, &r->set, &r->options->settings, r->arena, error);
+    DM_TRY(dm_file_check_not_input(r->output, &(dm_names){&from, 1}, error));
+    DM_TRY(dm_enhancer_load(from, &r->start, r->arena, error));
+    if (r->start.rate > 0 && r->start.rate != r->set.recipe.rate)
+        return DM_BAD_INPUT(error,
+                            "%s: it runs at %g Hz, and %s has %g; make shards with --rate %g", from,
+                            r->start.rate, r->set.folder, r->set.recipe.rate, r->start.rate);
+    for (const dm_part *part = r->start.parts; part < r->start.parts + r->start.part_count; part++)
+        DM_TRY(dm_binding_create(&(dm_binding){0}, &r->start, part, &r->set.points->keypoints,
+                                 &r->set.points->markers, r->arena, error));
+    return DM_OK;
+}
+
 dm_status dm_train(const char *shards, const char *enhancer, const dm_train_options *options,
                    json_t **summary, dm_arena *arena, dm_error *error) {
     run r = {.options = options, .output = enhancer, .arena = arena};
-    int parts;
     DM_TRY(dm_train_settings_check(&options->settings, error));
     DM_TRY(dm_shard_set_open(shards, &r.set, arena, error));
-    DM_TRY(check_shards(&r, &parts, error));
+    DM_TRY(check_shards(&r, error));
+    DM_TRY(choose_start(&r, error));
     DM_TRY(begin(&r, error));
     dm_team_wait(options->team); /* until all have looked for a checkpoint */
-    for (int which = dm_max(r.state.enhancer.part_count - 1, 0); which < parts; which++) {
-        dm_network_shape shape = dm_train_settings_shape(&options->settings, which);
+    for (int which = dm_max(r.state.enhancer.part_count - 1, 0); which < r.start.part_count;
+         which++) {
         bool resumed = which < r.state.enhancer.part_count;
         if (!resumed)
-            DM_TRY(dm_enhancer_add_standard_part(&r.state.enhancer, which, shape, arena, error));
-        DM_TRY(shape.layers > 0 ? train_network(&r, which, resumed, error)
-                                : train_linear(&r, which, error));
+            DM_TRY(dm_enhancer_add_part(&r.state.enhancer, r.start.parts[which], arena, error));
+        DM_TRY(r.start.parts[which].network.shape.layers > 0 || *options->settings.from
+                   ? train_network(&r, which, resumed, error)
+                   : train_linear(&r, which, error));
     }
     if (!dm_team_leads(options->team))
         return DM_OK;

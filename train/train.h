@@ -16,8 +16,9 @@ typedef struct {
     const dm_progress *progress;
 } dm_train_options;
 
-/* Trains the body's network and then the arms'. Beside the enhancer it writes ENHANCER.log.csv and,
- * until it is done, ENHANCER.checkpoint. Only a team's leader writes, and gets a summary. */
+/* Trains the enhancer's networks one after the other. Beside the enhancer it writes
+ * ENHANCER.log.csv and, until it is done, ENHANCER.checkpoint. Only a team's leader writes, and
+ * gets a summary. */
 dm_status dm_train(const char *shards, const char *enhancer, const dm_train_options *options,
                    json_t **summary, dm_arena *arena, dm_error *error);
 

@@ -2,7 +2,7 @@
 
 #include "formats/markers/marker_file.h"
 #include "formats/opensim/mot.h"
-#include "synth/pairs.h"
+#include "synth/augment.h"
 
 dm_status dm_video_check_begin(dm_video_check *check, const char *corpus, const char *keypoints,
                                uint64_t seed, dm_arena *arena, dm_error *error) {
@@ -28,9 +28,12 @@ dm_status dm_video_check_begin(dm_video_check *check, const char *corpus, const 
     recipe.vertical_rotations = recipe.free_rotations = 0;
     dm_pair pair;
     dm_trial trial;
-    DM_TRY(dm_pair_from_clip(&check->subject, check->clip, &recipe, &pair, arena, error));
+    dm_point_set points;
+    DM_TRY(dm_point_set_standard(&points, arena, error));
+    DM_TRY(
+        dm_pair_from_subject(&points, &check->subject, check->clip, &recipe, &pair, arena, error));
     dm_pair_augment(&pair, &recipe, 0, dm_random_seed(seed), &pair);
-    DM_TRY(dm_pair_keypoint_trial(&pair, recipe.rate, keypoints, &trial, arena, error));
+    DM_TRY(dm_pair_trial(&pair, false, recipe.rate, keypoints, &trial, arena, error));
     for (int frame = 0; frame < trial.frame_count; frame++)
         trial.times[frame] += check->clip->motion.times[0];
     return dm_marker_file_write(keypoints, &trial, 0, error);

@@ -5,6 +5,7 @@
 
 #include <math.h>
 #include <stdbool.h>
+#include <stddef.h>
 
 #define DM_PI 3.14159265358979323846
 #define DM_DEGREE (DM_PI / 180)
@@ -24,6 +25,11 @@ typedef struct {
 
 static inline dm_vec3 dm_vec(double x, double y, double z) {
     return (dm_vec3){{x, y, z}};
+}
+
+/* One of values[points][3]. */
+static inline dm_vec3 dm_vec_at(const float *values, ptrdiff_t point) {
+    return dm_vec(values[3 * point], values[3 * point + 1], values[3 * point + 2]);
 }
 
 static inline dm_vec3 dm_unit_axis(int axis) {

@@ -106,3 +106,26 @@ double dm_quantile(double *values, int count, double fraction) {
     qsort(values, (size_t)count, sizeof *values, compare_doubles);
     return values[lround(fraction * (count - 1))];
 }
+
+void dm_orthogonalise(float *x, int rows, int columns, float *work) {
+    const float linear = 3.4445F, cubic = -4.775F, quintic = 2.0315F;
+    enum { STEPS = 5 };
+    bool wide = rows <= columns;
+    int n = wide ? rows : columns, count = rows * columns;
+    float *gram = work, *factor = gram + count, *before = factor + count;
+    prepare_blas();
+    cblas_sscal(count, 1 / (cblas_snrm2(count, x, 1) + 1e-30F), x, 1);
+    for (int step = 0; step < STEPS; step++) {
+        cblas_ssyrk(CblasRowMajor, CblasLower, wide ? CblasNoTrans : CblasTrans, n, count / n, 1, x,
+                    columns, 0, gram, n);
+        for (ptrdiff_t i = 0; i < n; i++)
+            for (ptrdiff_t j = 0; j < i; j++)
+                gram[j * n + i] = gram[i * n + j];
+        cblas_scopy(n * n, gram, 1, factor, 1);
+        cblas_ssyrk(CblasRowMajor, CblasLower, CblasNoTrans, n, n, quintic, gram, n, cubic, factor,
+                    n);
+        cblas_scopy(count, x, 1, before, 1);
+        cblas_ssymm(CblasRowMajor, wide ? CblasLeft : CblasRight, CblasLower, rows, columns, 1,
+                    factor, n, before, columns, linear, x, columns);
+    }
+}

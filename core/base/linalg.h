@@ -22,6 +22,10 @@ void dm_invert_cholesky(double *factor, int n);
 /* b[n] = inverse(a) * b for any square a, which is destroyed. False if it is singular. */
 bool dm_solve(double *a, int n, double *b);
 
+/* Brings the singular values of x[rows][columns] near one, by the five Newton-Schulz steps of
+ * Jordan et al. (2024). `work` has room for three times its values. */
+void dm_orthogonalise(float *x, int rows, int columns, float *work);
+
 /* The rigid motion that best takes each `from` to its `to` (Horn 1987). Pairs with a hidden point
  * or no weight are left out; the identity if none remains. */
 dm_transform dm_align_points(const dm_vec3 *from, const dm_vec3 *to, const double *weights,

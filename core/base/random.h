@@ -23,6 +23,10 @@ double dm_random_uniform(dm_random *random, double low, double high);
 int dm_random_below(dm_random *random, int count);
 double dm_random_normal(dm_random *random);
 
+static inline bool dm_random_happens(dm_random *random, double chance) {
+    return dm_random_uniform(random, 0, 1) < chance;
+}
+
 /* Adds Gaussian noise to each value. */
 void dm_random_add_noise(dm_random *random, float deviation, float *values, size_t count);
 

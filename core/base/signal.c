@@ -77,17 +77,14 @@ dm_status dm_signal_lowpass(dm_signal *signal, double rate, double cutoff, dm_er
     return DM_OK;
 }
 
-/* The polynomial through frames first to last of one channel, at `time`. */
-static double lagrange(const dm_signal *source, int channel, int first, int last, double time) {
-    double sum = 0;
-    for (int i = first; i <= last; i++) {
-        double weight = 1;
+/* The weights of frames first to last in the polynomial through them, at `time`. */
+static void lagrange(const double *times, int first, int last, double time, double *weights) {
+    for (int i = first; i <= last; i++, weights++) {
+        *weights = 1;
         for (int j = first; j <= last; j++)
             if (j != i)
-                weight *= (time - source->times[j]) / (source->times[i] - source->times[j]);
-        sum += weight * source->values[(size_t)i * source->channel_count + channel];
+                *weights *= (time - times[j]) / (times[i] - times[j]);
     }
-    return sum;
 }
 
 /* Between frames `left` and `left + 1`, using their outer neighbours where those are near. */
@@ -99,10 +96,16 @@ static void interpolate_frame(const dm_signal *source, int left, double time, do
     bool has_after = left + 2 < source->frame_count && t[left + 2] - t[left + 1] < reach &&
                      9 * (t[left + 2] - t[left + 1]) > reach;
     size_t stride = (size_t)source->channel_count;
-    for (int c = 0; c < source->channel_count; c++) {
+    double weights[4] = {0};
+    for (int c = 0, known_first = -1, known_last = -1; c < source->channel_count; c++) {
         int first = left - (has_before && !isnan(source->values[(left - 1) * stride + c]));
         int last = left + 1 + (has_after && !isnan(source->values[(left + 2) * stride + c]));
-        out[c] = lagrange(source, c, first, last, time);
+        if (first != known_first || last != known_last)
+            lagrange(t, known_first = first, known_last = last, time, weights);
+        double sum = 0;
+        for (int i = first; i <= last; i++)
+            sum += weights[i - first] * source->values[i * stride + c];
+        out[c] = sum;
     }
 }
 

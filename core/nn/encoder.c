@@ -34,13 +34,9 @@ static norm create_norm(dm_slab *slab, size_t rows, int units) {
 }
 
 static void set_positions(dm_rows positions, int steps, int units) {
-    int sines = (units + 1) / 2;
-    for (int i = 0; i < units; i++) {
-        double frequency = pow(10000, -(double)(i % sines) / sines);
-        for (int step = 0; step < steps; step++)
-            *dm_rows_from(positions, step, i).values =
-                (float)(i < sines ? sin : cos)(step * frequency);
-    }
+    for (int step = 0; step < steps; step++)
+        for (int i = 0; i < units; i++)
+            *dm_rows_from(positions, step, i).values = dm_network_position(step, i, units);
 }
 
 void dm_encoder_create(dm_pass *pass, dm_slab *slab) {

@@ -150,3 +150,8 @@ double dm_network_training_flops(const dm_network *network, int frames) {
         flops += (t->reads_inputs ? 4.0 : 6.0) * t->rows * t->columns;
     return frames * flops;
 }
+
+float dm_network_position(int step, int unit, int units) {
+    int sines = (units + 1) / 2;
+    return (float)(unit < sines ? sin : cos)(step * pow(10000, -(double)(unit % sines) / sines));
+}

@@ -81,6 +81,9 @@ static inline const dm_tensor *dm_network_last(const dm_network *network, int wh
     return &network->tensors[network->first_tensors[network->shape.layers] + which];
 }
 
+/* What a transformer adds to that unit of its embedding: sines, and then cosines. */
+float dm_network_position(int step, int unit, int units);
+
 /* "linear"; or "lstm", "bilstm" or "transformer", and perhaps "-residual". */
 const char *dm_network_architecture(const dm_network_shape *shape);
 

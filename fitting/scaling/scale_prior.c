@@ -3,8 +3,6 @@
 #include "core/base/linalg.h"
 #include "core/skeleton/builtin.h"
 #include "core/skeleton/kinematics.h"
-#include "fitting/scaling/anthropometry.h"
-#include "fitting/scaling/segments.h"
 
 /* What a segment's factors along X (forwards), Y (up) and Z (right) go with. The survey's only
  * depth of the pelvis is mostly flesh, and would carry the hip joints with it. */
@@ -26,6 +24,10 @@ static const double MODEL_STATURE = 0.025, ANY_STATURE = 0.15;
 
 /* The same for bodies outside the survey. */
 static const double FROM_SIZE = 0.2, BETWEEN_AXES = 0.08, FROM_PARENT = 0.1, BETWEEN_SIDES = 0.02;
+
+dm_dimension dm_segment_dimension(dm_segment segment, int axis) {
+    return DIMENSIONS[segment][axis];
+}
 
 static bool is_long(dm_segment segment) {
     return segment == DM_THIGH || segment == DM_SHANK || segment == DM_UPPER_ARM ||

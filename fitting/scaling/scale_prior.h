@@ -3,8 +3,12 @@
 #ifndef DM_FITTING_SCALING_SCALE_PRIOR_H
 #define DM_FITTING_SCALING_SCALE_PRIOR_H
 
-#include "core/base/trial.h"
+#include "fitting/scaling/anthropometry.h"
 #include "fitting/scaling/parameters.h"
+#include "fitting/scaling/segments.h"
+
+/* What a segment's factor along that axis goes with. */
+dm_dimension dm_segment_dimension(dm_segment segment, int axis);
 
 typedef struct {
     double size;       /* of the subject relative to the model, roughly */

@@ -170,15 +170,22 @@ static hid_t string_type(turn *current) {
     return type;
 }
 
+dm_status dm_h5_write_texts(dm_h5 *file, const char *group, const char *name, const dm_names *texts,
+                            bool list, dm_error *error) {
+    TAKE_TURN(current);
+    hid_t type = string_type(&current),
+          space = hold(&current, list ? H5Screate_simple(1, &(hsize_t){(hsize_t)texts->count}, NULL)
+                                      : H5Screate(H5S_SCALAR));
+    hid_t attribute = hold(&current, H5Acreate_by_name(file->id, group, name, type, space,
+                                                       H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
+    return H5Awrite(attribute, type, (const void *)texts->items) >= 0 ? DM_OK : DM_NO_MEMORY(error);
+}
+
 dm_status dm_h5_write_header(dm_h5 *file, const json_t *header, dm_error *error) {
     DM_SCRATCH(scratch);
     const char *text;
     DM_TRY(dm_json_text(header, &text, &scratch, error));
-    TAKE_TURN(current);
-    hid_t type = string_type(&current), space = hold(&current, H5Screate(H5S_SCALAR));
-    hid_t attribute =
-        hold(&current, H5Acreate2(file->id, HEADER, type, space, H5P_DEFAULT, H5P_DEFAULT));
-    return H5Awrite(attribute, type, (const void *)&text) >= 0 ? DM_OK : DM_NO_MEMORY(error);
+    return dm_h5_write_texts(file, "/", HEADER, &(dm_names){&text, 1}, false, error);
 }
 
 dm_status dm_h5_read_header(dm_h5 *file, const char *format, int newest_version, json_t **header,
@@ -219,8 +226,10 @@ static hid_t create_array(turn *current, const dm_h5 *file, const char *name, dm
     hid_t space = hold(current, H5Screate_simple(shape.rank, sizes, limits));
     if (H5Pset_create_intermediate_group(links, 1) < 0 ||
         H5Pset_obj_track_times(creation, false) < 0 ||
-        H5Pset_chunk(creation, shape.rank, chunk) < 0 || H5Pset_shuffle(creation) < 0 ||
-        H5Pset_filter(creation, DM_ZSTD_FILTER, H5Z_FLAG_MANDATORY, 1, &level) < 0)
+        H5Pset_chunk(creation, shape.rank, chunk) < 0 ||
+        (!file->uncompressed &&
+         (H5Pset_shuffle(creation) < 0 ||
+          H5Pset_filter(creation, DM_ZSTD_FILTER, H5Z_FLAG_MANDATORY, 1, &level) < 0)))
         return H5I_INVALID_HID;
     return hold(current,
                 H5Dcreate2(file->id, name, native_type(type), space, links, creation, H5P_DEFAULT));

@@ -12,6 +12,7 @@
 typedef struct {
     int64_t id;
     const char *path;
+    bool uncompressed; /* of the arrays that are written from now on, for readers without zstd */
 } dm_h5;
 
 /* The last is doubles in memory and floats in the file. */
@@ -54,6 +55,10 @@ dm_status dm_h5_finish(dm_h5 *file, size_t *size, dm_error *error);
 dm_status dm_h5_write_header(dm_h5 *file, const json_t *header, dm_error *error);
 dm_status dm_h5_read_header(dm_h5 *file, const char *format, int newest_version, json_t **header,
                             dm_arena *arena, dm_error *error);
+
+/* An attribute of a group: a list of texts, or else the first alone. */
+dm_status dm_h5_write_texts(dm_h5 *file, const char *group, const char *name, const dm_names *texts,
+                            bool list, dm_error *error);
 
 /* Whole arrays, shuffled and compressed. Reading fails unless the shape is the expected one. */
 dm_status dm_h5_write(dm_h5 *file, const char *name, dm_h5_type type, dm_shape shape,

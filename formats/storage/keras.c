@@ -96,3 +96,55 @@ dm_status dm_keras_read(const char *folder, dm_network *network, dm_arena *arena
     }
     return DM_OK;
 }
+
+static json_t *describe_layer(const dm_network_shape *shape, int layer, const char *name) {
+    if (layer < shape->layers)
+        return json_pack("{ss s{ss si sb ss ss}}", "class_name", "LSTM", "config", "name", name,
+                         "units", shape->units, "return_sequences", true, "activation", "tanh",
+                         "recurrent_activation", "sigmoid");
+    return json_pack("{ss s{ss s{ss s{ss si ss}}}}", "class_name", "TimeDistributed", "config",
+                     "name", name, "layer", "class_name", "Dense", "config", "name", "dense",
+                     "units", shape->outputs, "activation", "linear");
+}
+
+static dm_status write_layer(dm_h5 *file, const dm_network *network, int layer, const char *name,
+                             dm_error *error) {
+    DM_SCRATCH(scratch);
+    dm_names arrays = {0};
+    for (const dm_tensor *t = network->tensors; t < network->tensors + network->tensor_count; t++) {
+        if (t->layer != layer)
+            continue;
+        DM_TRY(dm_names_add(&arrays, &scratch, error, "%s/%s:0", name, t->role));
+        DM_TRY(dm_h5_write(file, dm_path_join(name, arrays.items[arrays.count - 1]).text,
+                           DM_H5_FLOAT, dm_tensor_shape(t), network->parameters + t->offset,
+                           error));
+    }
+    return dm_h5_write_texts(file, name, "weight_names", &arrays, true, error);
+}
+
+dm_status dm_keras_write(const char *folder, const dm_network *network, dm_error *error) {
+    static const char *version = "2.12.0", *backend = "tensorflow";
+    DM_SCRATCH(scratch);
+    dm_names names = {0};
+    json_t *model;
+    dm_h5 *file;
+    DM_TRY(dm_json_keep(json_pack("{ss s{ss s[{ss s{ss ss s[nni]}}]} ss ss}", "class_name",
+                                  "Sequential", "config", "name", "enhancer", "layers",
+                                  "class_name", "InputLayer", "config", "name", "inputs", "dtype",
+                                  "float32", "batch_input_shape", network->shape.inputs,
+                                  "keras_version", version, "backend", backend),
+                        &model, &scratch, error));
+    DM_TRY(dm_h5_create(dm_path_join(folder, "weights.h5").text, &file, &scratch, error));
+    file->uncompressed = true;
+    for (int layer = 0; layer <= network->shape.layers; layer++) {
+        DM_TRY(dm_names_add(&names, &scratch, error, "layer_%d", layer));
+        DM_TRY(dm_json_append(json_object_get(json_object_get(model, "config"), "layers"),
+                              describe_layer(&network->shape, layer, names.items[layer]), error));
+        DM_TRY(write_layer(file, network, layer, names.items[layer], error));
+    }
+    DM_TRY(dm_h5_write_texts(file, "/", "layer_names", &names, true, error));
+    DM_TRY(dm_h5_write_texts(file, "/", "keras_version", &(dm_names){&version, 1}, false, error));
+    DM_TRY(dm_h5_write_texts(file, "/", "backend", &(dm_names){&backend, 1}, false, error));
+    DM_TRY(dm_h5_save(file, error));
+    return dm_json_write(dm_path_join(folder, "model.json").text, model, error);
+}

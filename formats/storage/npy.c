@@ -31,3 +31,15 @@ dm_status dm_npy_read_vector(const char *path, double *values, int count, dm_err
     }
     return DM_OK;
 }
+
+dm_status dm_npy_write_vector(const char *path, const double *values, int count, dm_error *error) {
+    enum { HEADER_END = 128 };
+    static const char START[] = {'\x93', 'N', 'U', 'M', 'P', 'Y', 1, 0, HEADER_END - 10, 0};
+    DM_SCRATCH(scratch);
+    dm_buffer file = {.arena = &scratch};
+    dm_buffer_add(&file, START, sizeof START);
+    dm_buffer_print(&file, "{'descr': '<f8', 'fortran_order': False, 'shape': (%d,), }", count);
+    dm_buffer_print(&file, "%*s\n", HEADER_END - 1 - (int)file.size, "");
+    dm_buffer_add(&file, values, (size_t)count * sizeof *values);
+    return dm_file_write_buffer(path, &file, error);
+}

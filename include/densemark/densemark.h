@@ -38,7 +38,8 @@ const double *dm_points_positions(const dm_points *points);     /* [frame_count]
 /* What was odd about the file or the computation; NULL beyond the last. */
 const char *dm_points_warning(const dm_points *points, int index);
 
-/* An enhancer. `path` is a trained file or OpenCap's Keras folder; NULL gives the built-in one. */
+/* An enhancer. `path` is a trained file or OpenCap's Keras folder; NULL gives the built-in one, and
+ * "built-in-live" the one that can stream. */
 typedef struct dm_marker_enhancer dm_marker_enhancer;
 
 dm_status dm_marker_enhancer_open(const char *path, dm_marker_enhancer **enhancer, dm_error *error);
@@ -56,7 +57,8 @@ dm_status dm_enhance_many(const dm_marker_enhancer *enhancer, const dm_points *c
 /* The rate that a stream's frames should come at, in Hz; zero if the enhancer states none. */
 double dm_marker_enhancer_rate(const dm_marker_enhancer *enhancer);
 
-/* One person's frames, as they arrive. The enhancer must be an LSTM or linear, and outlive it. */
+/* One person's frames, as they arrive. The enhancer must be causal ("built-in-live", an lstm or
+ * linear), and outlive it. */
 typedef struct dm_marker_stream dm_marker_stream;
 
 dm_status dm_marker_stream_open(const dm_marker_enhancer *enhancer,
@@ -69,9 +71,8 @@ int dm_marker_stream_count(const dm_marker_stream *stream);
 const char *dm_marker_stream_name(const dm_marker_stream *stream,
                                   int index); /* NULL beyond the last */
 
-/* Fills markers[count][3] from keypoints[keypoint_count][3], which must be Y up. Where the body or
- * the arms lack a keypoint, their markers are NaN. It allocates nothing, and uses only this thread.
- */
+/* Fills markers[count][3] from keypoints[keypoint_count][3], which must be Y up. Markers for which
+ * too many keypoints are missing are NaN. It allocates nothing, and uses only this thread. */
 void dm_marker_stream_step(dm_marker_stream *stream, const double *keypoints, double *markers);
 
 /* Forgets the frames so far. */

@@ -48,8 +48,15 @@ def read_trc(path: Path) -> tuple[list[str], Array]:
     """The names and positions[frame, marker, 3], in the file's unit, of a TRC that we wrote."""
     lines = path.read_text().splitlines()
     names = [name for name in lines[3].split("\t")[2:] if name]
-    values = np.array([line.split("\t")[2:] for line in lines[6:]], dtype=float)
+    cells = [line.split("\t")[2 : 2 + 3 * len(names)] for line in lines[6:]]
+    values = np.array([[cell or "nan" for cell in row] for row in cells], dtype=float)
     return names, values.reshape(-1, len(names), 3)
+
+
+def read_points(path: Path) -> dict[str, Array]:
+    """The same, by name."""
+    names, values = read_trc(path)
+    return {name: values[:, i] for i, name in enumerate(names)}
 
 
 def read_mot(path: Path) -> dict[str, Array]:

@@ -85,7 +85,9 @@ TEST(kinematics_takes_a_pose2sim_folder_and_finds_the_angles) {
                             scratch_path("take/pose-3d/a_filt_butterworth.trc"), 0, arena, error));
     write_text("take/pose-3d/a.trc", "unfiltered, and so not read");
     write_text("take/pose-3d/a_filt_butterworth_LSTM.trc", "enhanced, and so not read");
-    expect_refusal("kinematics take -o out", 1, "pass --height and --mass");
+    json_t *guessed = run_json("kinematics take -o out");
+    assert_true(json_is_true(json_object_get(guessed, "height_estimated")));
+    NEAR(number_at(guessed, "height_m"), check.subject.figures->person.height, 0.08);
     run_json("kinematics take -o out --height %.3f --mass 70",
              check.subject.figures->person.height);
     OK(dm_video_check_score(&check, scratch_path("out/ik/a_filt_butterworth.mot"), &degrees,

@@ -7,7 +7,7 @@
 static const char *const VERSIONS[] = {"stored/v1", "stored/v2"};
 
 static double evaluate(const char *folder, const char *enhancer) {
-    return number_at(run_json("eval %s/corpus --enhancer %s", folder, enhancer),
+    return number_at(run_json("eval %s/corpus --enhancer %s --no-angles", folder, enhancer),
                      "enhancers/0/rmse_mm");
 }
 
@@ -22,6 +22,18 @@ TEST(each_version_gives_the_results_that_it_gave) {
         write_bytes("resumed.h5.checkpoint", checkpoint.bytes, checkpoint.size);
         CONTAINS(run("train %s/shards -o resumed.h5 --resume", folder).err, "resuming the body");
         NEAR(evaluate(folder, "resumed.h5"), expected, 0.1);
+    }
+}
+
+TEST(varied_shards_and_body_features_open_from_the_second_version_on) {
+    static const char *const NAMES[] = {"bilstm", "transformer"};
+    for (int i = 0; i < (DM_COUNT(VERSIONS) - 1) * DM_COUNT(NAMES); i++) {
+        const char *folder = fixture_path(VERSIONS[1 + i / DM_COUNT(NAMES)]),
+                   *stem = text("%s/%s", folder, NAMES[i % DM_COUNT(NAMES)]);
+        json_t *stored;
+        OK(dm_json_read(text("%s.json", stem), &stored, arena, error));
+        NEAR(evaluate(folder, text("%s.h5", stem)), number_at(stored, "enhancers/0/rmse_mm"), 0.01);
+        run_json("train %s/varied -o tuned.h5 --from %s.h5 --epochs 1", folder, stem);
     }
 }
 
@@ -69,6 +81,7 @@ TEST(a_later_version_or_another_kind_of_file_is_named) {
 
 int main(void) {
     RUN(CASE(each_version_gives_the_results_that_it_gave),
+        CASE(varied_shards_and_body_features_open_from_the_second_version_on),
         CASE(each_versions_corpus_takes_more_subjects_and_keeps_its_own),
         CASE(a_later_version_or_another_kind_of_file_is_named));
 }

@@ -76,6 +76,21 @@ TEST(ik_and_kinematics_give_opencaps_angles) {
     }
 }
 
+TEST(the_builtin_enhancers_fit_real_video_more_closely_than_opencaps) {
+    static const char *const SOURCES[] = {"opencap-c", "opencap-e", "floor-and-jump",
+                                          "pose2sim/body25b_balancing.trc"};
+    for (int i = 0; i < DM_COUNT(SOURCES); i++) {
+        const char *call = text("kinematics %s -o out", data_path(text("video/%s", SOURCES[i])));
+        json_t *theirs =
+            run_json("%s --enhancer %s", call, data_path("video/opencap-enhancers/keras"));
+        BELOW(number_at(run_json("%s", call), "marker_rmse_mm"),
+              0.9 * number_at(theirs, "marker_rmse_mm"));
+        BELOW(number_at(run_json("%s --enhancer built-in-live", call), "marker_rmse_mm"),
+              number_at(theirs, "marker_rmse_mm"));
+        assert_true(json_is_true(json_object_get(theirs, "height_estimated")) == (i >= 2));
+    }
+}
+
 TEST(ik_gives_opensims_angles) {
     const char *folder = data_path("opensim/gait2354");
     run_json("ik %s/OutputReference/subject01_simbody.osim %s/subject01_walk1.trc --setup "
@@ -95,7 +110,7 @@ TEST(recordings_become_an_enhancer_that_works_on_video) {
     run_json("train shards -o linear.h5 --arch linear");
     run_json("train shards -o lstm.h5 --layers 1 --units 96 --epochs 2 --batch 16 --learning-rate "
              "0.004");
-    json_t *table = run_json("eval corpus --enhancer linear.h5 --enhancer lstm.h5");
+    json_t *table = run_json("eval corpus --enhancer linear.h5 --enhancer lstm.h5 --no-angles");
     print_message("linear %.1f mm, small LSTM %.1f mm\n", number_at(table, "enhancers/0/rmse_mm"),
                   number_at(table, "enhancers/1/rmse_mm"));
     BELOW(number_at(table, "enhancers/1/rmse_mm"), number_at(table, "enhancers/0/rmse_mm"));
@@ -108,5 +123,6 @@ TEST(recordings_become_an_enhancer_that_works_on_video) {
 int main(void) {
     require_data();
     RUN(CASE(opencaps_weights_give_opencaps_markers), CASE(ik_and_kinematics_give_opencaps_angles),
+        CASE(the_builtin_enhancers_fit_real_video_more_closely_than_opencaps),
         CASE(ik_gives_opensims_angles), CASE(recordings_become_an_enhancer_that_works_on_video));
 }

@@ -14,10 +14,6 @@ static dm_shard_set synthesize(const char *name, dm_recipe recipe, int shard_win
     return set;
 }
 
-static dm_vec3 point(const float *values, size_t index) {
-    return dm_vec(values[3 * index], values[3 * index + 1], values[3 * index + 2]);
-}
-
 TEST(the_same_seed_gives_the_same_bytes_on_any_threads) {
     dm_recipe recipe = dm_recipe_default();
     made_up_corpus("corpus", 3, 1.5);
@@ -53,15 +49,15 @@ TEST(an_epoch_has_the_papers_scales_rotations_and_noise) {
         dm_pair spare;
         int at_scale[5] = {0}, level = 0;
         double squares = 0;
-        OK(dm_pair_create(&spare, 60, arena, error));
+        OK(dm_pair_create(&spare, set.points, 60, arena, error));
         OK(dm_loader_create(&loader, &set, DM_TRAIN, false, 1000, dm_random_seed(1), arena, error));
         OK(dm_loader_load(&loader, 0, 0, error));
         assert_true(loader.pool_count == 1 && loader.pool_size == 120);
         for (int w = 0; w < loader.pool_size; w++) {
             dm_pair window = dm_loader_window(&loader, w, &spare);
             double scale = window.person.height / subject.figures->person.height;
-            dm_vec3 across =
-                dm_sub(point(window.markers, RIGHT_CENTRE), point(window.markers, LEFT_CENTRE));
+            dm_vec3 across = dm_sub(dm_vec_at(window.markers, RIGHT_CENTRE),
+                                    dm_vec_at(window.markers, LEFT_CENTRE));
             at_scale[lround((scale - 0.9) / 0.05)]++;
             level += fabs(across.e[1]) < 1e-4;
             NEAR(dm_norm(across),
@@ -69,10 +65,10 @@ TEST(an_epoch_has_the_papers_scales_rotations_and_noise) {
             for (int frame = 0; frame < 60; frame++) {
                 dm_pair at = dm_pair_slice(&window, frame, 1);
                 dm_vec3 expected =
-                    dm_times(0.09476 / 0.07726, dm_sub(point(at.markers, RIGHT_CENTRE),
-                                                       point(at.markers, LEFT_CENTRE)));
-                squares += pow(dm_distance(dm_sub(point(at.keypoints, RIGHT_HIP),
-                                                  point(at.keypoints, LEFT_HIP)),
+                    dm_times(0.09476 / 0.07726, dm_sub(dm_vec_at(at.markers, RIGHT_CENTRE),
+                                                       dm_vec_at(at.markers, LEFT_CENTRE)));
+                squares += pow(dm_distance(dm_sub(dm_vec_at(at.keypoints, RIGHT_HIP),
+                                                  dm_vec_at(at.keypoints, LEFT_HIP)),
                                            expected),
                                2);
             }

@@ -100,8 +100,13 @@ static void check(reference *r, const dm_kernels *kernels) {
     dm_optimiser optimiser;
     OK(dm_optimiser_create(
         &optimiser, &r->network,
-        (dm_optimiser_options){kernels, array(r, "weights", (dm_shape){1, {(size_t)shape.outputs}}),
-                               (int)r->frames, (int)r->sequences, NULL},
+        (dm_optimiser_options){
+            kernels,
+            {.weights = array(r, "weights", (dm_shape){1, {(size_t)shape.outputs}})},
+            (int)r->frames,
+            (int)r->sequences,
+            NULL,
+            false},
         arena, error));
     double outputs = output_error(r, &optimiser.packed), gradients = NAN;
     for (int step = 0; step < STEPS; step++) {
@@ -120,7 +125,7 @@ static void check(reference *r, const dm_kernels *kernels) {
                   shape.units, outputs, gradients, moves);
     BELOW(outputs, rounds ? 5e-2 : 1e-5);
     BELOW(gradients, rounds ? 5e-2 : 1e-5);
-    /* The keys' bias has no gradient, so Adam magnifies its rounding errors. */
+    /* Adam magnifies rounding where a gradient is zero, as that of a transformer's key bias is. */
     BELOW(moves, rounds ? 0.3 : shape.kind == DM_TRANSFORMER ? 5e-3 : 2e-4);
 }
 

@@ -14,11 +14,13 @@ TEST(the_linear_solution_has_no_gradient_left) {
     dm_enhancer enhancer;
     dm_task task;
     dm_optimiser optimiser;
+    dm_train_settings settings = dm_train_settings_default();
     make_shards("");
     run_json("train shards -o linear.h5 --arch linear");
     OK(dm_shard_set_open(scratch_path("shards"), &set, arena, error));
     OK(dm_enhancer_load(scratch_path("linear.h5"), &enhancer, arena, error));
-    OK(dm_task_create(&task, &enhancer, DM_BODY_PART, &set, &dm_kernels_portable, 0, arena, error));
+    OK(dm_task_create(&task, &enhancer, DM_BODY_PART, &set, &dm_kernels_portable, &settings, arena,
+                      error));
     OK(dm_loader_load(&task.training, 0, 0, error));
     dm_batch everything = dm_task_batch(&task, 0, 1000000);
     assert_int_equal(everything.sequences, task.training.windows);
@@ -28,7 +30,7 @@ TEST(the_linear_solution_has_no_gradient_left) {
         const char *name = task.part->outputs.items[m];
         bool foot = dm_text_contains_nocase(name, "toe") ||
                     dm_text_contains_nocase(name, "5meta") || dm_text_contains_nocase(name, "calc");
-        assert_true(task.output_weights[3 * (size_t)m] == (foot ? 2 : 1));
+        assert_true(task.loss.weights[3 * (size_t)m] == (foot ? 2 : 1));
     }
 }
 
@@ -37,8 +39,8 @@ TEST(an_lstm_improves_on_the_linear_model_and_eval_agrees_with_validation) {
     json_t *linear = run_json("train shards -o linear.h5 --arch linear");
     run_json("train shards -o lstm.h5 --arch lstm-residual --layers 1 --units 64 --batch 4 "
              "--epochs 10 --patience 0");
-    json_t *table =
-        run_json("eval corpus --enhancer linear.h5 --enhancer lstm.h5 --split validation");
+    json_t *table = run_json(
+        "eval corpus --enhancer linear.h5 --enhancer lstm.h5 --split validation --no-angles");
     BELOW(number_at(table, "enhancers/1/rmse_mm"), 0.98 * number_at(table, "enhancers/0/rmse_mm"));
     NEAR(number_at(table, "enhancers/0/body_rmse_mm"), number_at(linear, "validation_rmse_mm/body"),
          1.5);
@@ -58,7 +60,7 @@ TEST(each_architecture_learns_and_runs_from_its_file) {
             run_json("train shards -o a.h5 --layers 1 --batch 4 --epochs 10 --patience 0 --arch %s",
                      CHOICES[i]);
         BELOW(number_at(summary, "validation_rmse_mm/body"), 0.98 * linear);
-        NEAR(number_at(run_json("eval corpus --enhancer a.h5 --split validation"),
+        NEAR(number_at(run_json("eval corpus --enhancer a.h5 --split validation --no-angles"),
                        "enhancers/0/body_rmse_mm"),
              number_at(summary, "validation_rmse_mm/body"), 2);
     }
@@ -96,7 +98,7 @@ TEST(a_pool_that_is_read_ahead_is_the_same) {
     for (int i = 0; i < loaders->pool_size; i++)
         assert_memory_equal(loaders[0].pool[i].stored.keypoints,
                             loaders[1].pool[i].stored.keypoints,
-                            sizeof(float) * DM_KEYPOINT_VALUES);
+                            sizeof(float) * 3 * DM_KEYPOINT_COUNT);
 }
 
 static int wanted_parts;
@@ -140,7 +142,7 @@ TEST(training_stops_early_and_keeps_its_best_epoch) {
     for (size_t i = 0; i < json_array_size(log); i++)
         if (dm_text_equal(dm_json_get_string(json_array_get(log, i), "network", ""), "body"))
             best = fmin(best, number_at(json_array_get(log, i), "validation_rmse_mm"));
-    NEAR(number_at(run_json("eval corpus --enhancer a.h5 --split validation"),
+    NEAR(number_at(run_json("eval corpus --enhancer a.h5 --split validation --no-angles"),
                    "enhancers/0/body_rmse_mm"),
          best, 0.15 * best);
 }
