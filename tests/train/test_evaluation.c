@@ -74,6 +74,17 @@ TEST(a_constant_offset_counts_only_in_the_raw_table) {
              "\"video\",\"removed\",\"built-in-live\",\"activity\",\"walking\",\"markers_mm\"");
 }
 
+TEST(gaps_and_lost_feet_cost_accuracy_even_in_clips_shorter_than_a_gap) {
+    static const char *const CHOICES[] = {"", "--missing 0.6", "--no-feet"};
+    double errors[DM_COUNT(CHOICES)];
+    made_up_corpus("corpus", 2, 0.3);
+    for (int i = 0; i < DM_COUNT(CHOICES); i++) {
+        errors[i] = number_at(run_json("eval corpus --split all --free-rotations 0 %s", CHOICES[i]),
+                              "tables/0/rows/2/markers_mm/mean");
+        assert_true(i == 0 || errors[i] > 1.05 * errors[0]);
+    }
+}
+
 static dm_trial record(const char *set, const dm_motion *motion) {
     dm_skeleton skeleton;
     dm_trial trial;
@@ -112,5 +123,6 @@ int main(void) {
     RUN(CASE(subjects_count_alike_and_their_trials_by_length),
         CASE(other_angles_for_the_same_pelvis_are_no_error),
         CASE(a_constant_offset_counts_only_in_the_raw_table),
+        CASE(gaps_and_lost_feet_cost_accuracy_even_in_clips_shorter_than_a_gap),
         CASE(video_is_brought_to_the_laboratorys_clock_and_axes));
 }

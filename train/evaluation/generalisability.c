@@ -24,11 +24,26 @@ dm_status dm_corpus_keep_split(dm_corpus *corpus, dm_split split, dm_error *erro
                         corpus->folder, split == DM_SPLIT_COUNT ? "whole" : dm_split_name(split));
 }
 
+/* A clip may be shorter than a run, so a keypoint that would be lost keeps one sample. */
+static void hide_runs(dm_pair *pair, double share, int longest, dm_random random) {
+    dm_vec3 kept[DM_MOST_POINTS] = {0};
+    for (int i = 0; i < pair->points->keypoints.count; i++)
+        kept[i] = dm_pair_point(pair, 0, i);
+    dm_detector_hide_runs(pair, share, longest, &random);
+    for (int i = 0; i < pair->points->keypoints.count; i++) {
+        int frame = 0;
+        while (frame < pair->frame_count && !dm_is_seen(dm_pair_point(pair, frame, i)))
+            frame++;
+        for (int k = 0; k < 3 && frame == pair->frame_count; k++)
+            dm_pair_keypoint(pair, 0, i)[k] = (float)kept[i].e[k];
+    }
+}
+
 void dm_conditions_hide(const dm_trial_conditions *conditions, dm_random random, dm_pair *pair) {
-    random = dm_random_named(random, "gaps");
     if (conditions->missing > 0)
-        dm_detector_hide_runs(pair, conditions->missing,
-                              (int)(DM_LONGEST_BRIDGED_GAP * conditions->recipe.rate), &random);
+        hide_runs(pair, conditions->missing,
+                  (int)(DM_LONGEST_BRIDGED_GAP * conditions->recipe.rate),
+                  dm_random_named(random, "gaps"));
     if (conditions->without_feet)
         dm_detector_hide_feet(pair);
     dm_pair_derive(pair);
