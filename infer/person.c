@@ -67,7 +67,7 @@ dm_status dm_person_find(const dm_trial *trials, int count, dm_person *person,
         if (!(measured.length > 0))
             return DM_BAD_INPUT(error,
                                 "%s: without ankles, knees, hips and shoulders, the height cannot "
-                                "be estimated; pass --height",
+                                "be estimated; check that these are keypoints, or pass --height",
                                 trials->path);
         if (person->height < shortest || person->height > tallest)
             return refuse_units(trials, height_of(measured.length), grown, error);
