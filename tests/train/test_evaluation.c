@@ -74,6 +74,22 @@ TEST(a_constant_offset_counts_only_in_the_raw_table) {
              "\"video\",\"removed\",\"built-in-live\",\"activity\",\"walking\",\"markers_mm\"");
 }
 
+/* Its segments are a third as large, so its offsets are most of their shape. */
+TEST(removing_offsets_does_not_reveal_the_true_orientations) {
+    dm_enhancer enhancer;
+    made_up_corpus("corpus", 2, 0.7);
+    OK(dm_enhancer_load(DM_LIVE_ENHANCER, &enhancer, arena, error));
+    const dm_network *network = &enhancer.parts->network;
+    for (const dm_tensor *t = network->tensors; t < network->tensors + network->tensor_count; t++)
+        for (size_t i = 0; i < t->count && t->layer == network->shape.layers; i++)
+            network->parameters[t->offset + i] /= 3;
+    OK(dm_enhancer_save(scratch_path("shrunk.h5"), &enhancer, error));
+    json_t *summary = run_json("eval corpus --split all --vertical-rotations 1 --free-rotations 0 "
+                               "--enhancer built-in-live --enhancer shrunk.h5");
+    assert_true(number_at(summary, "tables/1/rows/3/rotations_deg/mean") >
+                1.2 * number_at(summary, "tables/1/rows/2/rotations_deg/mean"));
+}
+
 TEST(gaps_and_lost_feet_cost_accuracy_even_in_clips_shorter_than_a_gap) {
     static const char *const CHOICES[] = {"", "--missing 0.6", "--no-feet"};
     double errors[DM_COUNT(CHOICES)];
@@ -123,6 +139,7 @@ int main(void) {
     RUN(CASE(subjects_count_alike_and_their_trials_by_length),
         CASE(other_angles_for_the_same_pelvis_are_no_error),
         CASE(a_constant_offset_counts_only_in_the_raw_table),
+        CASE(removing_offsets_does_not_reveal_the_true_orientations),
         CASE(gaps_and_lost_feet_cost_accuracy_even_in_clips_shorter_than_a_gap),
         CASE(video_is_brought_to_the_laboratorys_clock_and_axes));
 }

@@ -64,17 +64,18 @@ static dm_status predict(const round_state *r, const entrant *e, dm_trial **tria
     return DM_OK;
 }
 
-/* Adds a trial's errors to the entrant's sums; or, if `removes`, takes their means out of it. */
-static dm_status treat_offsets(const round_state *r, const entrant *e, int index, bool removes,
-                               dm_trial *trial, dm_error *error) {
+/* Adds a trial's errors to the entrant's sums; or, if `removes`, takes their means out of it. The
+ * axes are those of its `own` fit: the true ones would hand it each frame's orientation. */
+static dm_status treat_offsets(const round_state *r, const entrant *e, const dm_fit *own, int index,
+                               bool removes, dm_trial *trial, dm_error *error) {
     DM_SCRATCH(scratch);
     const dm_point_set *points = r->contest->points;
     double height = r->bout->person.height;
     dm_kinematics pose;
-    DM_TRY(dm_kinematics_create(&r->reference->skeleton, &pose, &scratch, error));
+    DM_TRY(dm_kinematics_create(&own->skeleton, &pose, &scratch, error));
     for (int frame = 0; frame < trial->frame_count; frame++) {
-        dm_kinematics_update(&r->reference->skeleton,
-                             dm_motion_pose(&r->reference->results[index].motion, frame), &pose);
+        dm_kinematics_update(&own->skeleton, dm_motion_pose(&own->results[index].motion, frame),
+                             &pose);
         for (int m = 0; m < points->markers.count; m++) {
             const dm_mat3 *axes =
                 &pose.world_from_body[points->skeleton.markers[points->keypoints.count + m].body]
@@ -103,31 +104,33 @@ static double marker_error(const dm_trial *truth, const dm_trial *found) {
     return 1000 * sqrt(squares / samples);
 }
 
-static dm_status score_trials(const round_state *r, const entrant *e, const dm_trial *trials,
-                              dm_trial_score *scores, dm_error *error) {
-    DM_SCRATCH(scratch);
-    dm_fit fit;
-    DM_TRY(fit_trials(r->bout, trials,
-                      e->enhancer ? r->contest->marker_file : r->contest->keypoint_file, &fit,
-                      &scratch, error));
+static void score_trials(const round_state *r, const entrant *e, const dm_trial *trials,
+                         const dm_fit *fit, dm_trial_score *scores) {
     for (int i = 0; i < r->bout->count; i++) {
         scores[i].markers = e->enhancer ? marker_error(&r->bout->markers[i], &trials[i]) : NAN;
-        dm_score_motion(&fit.skeleton, &r->reference->results[i].motion, &fit.results[i].motion,
+        dm_score_motion(&fit->skeleton, &r->reference->results[i].motion, &fit->results[i].motion,
                         &scores[i]);
     }
-    return DM_OK;
 }
 
 static dm_status run_entrant(const round_state *r, const entrant *e, bool scores, dm_error *error) {
     DM_SCRATCH(scratch);
+    const char *marker_set = e->enhancer ? r->contest->marker_file : r->contest->keypoint_file;
     dm_trial *trials;
+    dm_fit fit;
+    if (!e->enhancer && !scores)
+        return DM_OK;
     DM_TRY(predict(r, e, &trials, &scratch, error));
+    DM_TRY(fit_trials(r->bout, trials, marker_set, &fit, &scratch, error));
     if (scores)
-        DM_TRY(score_trials(r, e, trials, e->scores[0] + r->score_count, error));
+        score_trials(r, e, trials, &fit, e->scores[0] + r->score_count);
     for (int i = 0; i < r->bout->count && e->enhancer; i++)
-        DM_TRY(treat_offsets(r, e, i, scores, &trials[i], error));
-    return scores && e->enhancer ? score_trials(r, e, trials, e->scores[1] + r->score_count, error)
-                                 : DM_OK;
+        DM_TRY(treat_offsets(r, e, &fit, i, scores, &trials[i], error));
+    if (scores && e->enhancer) {
+        DM_TRY(fit_trials(r->bout, trials, marker_set, &fit, &scratch, error));
+        score_trials(r, e, trials, &fit, e->scores[1] + r->score_count);
+    }
+    return DM_OK;
 }
 
 static dm_status label_scores(const round_state *r, dm_arena *arena, dm_error *error) {
@@ -154,11 +157,12 @@ static dm_status run_bout(round_state r, bool scores, dm_arena *arena, dm_error 
     DM_SCRATCH(scratch);
     dm_loop_error failure = {0};
     dm_fit reference;
-    DM_TRY(
-        fit_trials(r.bout, r.bout->markers, r.contest->marker_file, &reference, &scratch, error));
-    r.reference = &reference;
-    if (scores)
+    if (scores) {
+        DM_TRY(fit_trials(r.bout, r.bout->markers, r.contest->marker_file, &reference, &scratch,
+                          error));
+        r.reference = &reference;
         DM_TRY(label_scores(&r, arena, error));
+    }
 #pragma omp parallel for schedule(dynamic)
     for (int i = 0; i < r.entrant_count; i++) {
         dm_error fault;

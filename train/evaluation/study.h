@@ -40,8 +40,8 @@ typedef struct {
 } dm_study;
 
 /* Sets `tables` to one for each condition, raw and with each enhancer's constant offsets removed.
- * An offset is a marker's mean error in its segment's axes, as a share of the height, over all
- * subjects. */
+ * An offset is a marker's mean error over all subjects, as a share of the height, in the axes
+ * that the enhancer's own markers give its segment. */
 dm_status dm_study_run(const dm_study *study, const dm_contest *contest, json_t **tables,
                        dm_arena *arena, dm_error *error);
 
