@@ -87,6 +87,8 @@ static dm_status run(cli_call *call, dm_error *error) {
          "of the height, at which the loss counts a segment's turn (0)"},
         {"--rigidity", "W", CLI_NUMBER, &settings->rigidity,
          "the weight of a segment's deformation (0)"},
+        {"--robust", "SHARE", CLI_NUMBER, &settings->robust,
+         "of the height, beyond which an error counts by its size and not its square (0: never)"},
         {"--optimiser", "O", CLI_TEXT, &settings->optimiser, "adam or muon (adam)"},
         {"--average", "STEPS", CLI_WHOLE, &settings->average,
          "keep a running mean of the weights (0)"},

@@ -26,20 +26,21 @@ dm_status dm_recipe_preset(const char *name, dm_recipe *recipe, dm_error *error)
     recipe->scales[0] = recipe->scale_count = recipe->vertical_rotations = 1;
     recipe->free_rotations = 0;
     recipe->clean = true;
-    recipe->variety = (dm_variety){.count = 12,
+    recipe->variety = (dm_variety){.count = 16,
                                    .video = 0.65,
-                                   .bodies = 0.82,
+                                   .bodies = 0.7,
                                    .children = 0.08,
                                    .mirror = 0.5,
-                                   .missing = 0.4,
+                                   .missing = 0.5,
                                    .warp = 1.35,
-                                   .posture = 3 * DM_DEGREE};
+                                   .posture = 3 * DM_DEGREE,
+                                   .remix = 0.5};
     return DM_OK;
 }
 
 static dm_status check_variety(const dm_variety *v, dm_error *error) {
     enum { MOST_VARIANTS = 10000 };
-    const double shares[] = {v->video, v->bodies, v->children, v->mirror, v->missing};
+    const double shares[] = {v->video, v->bodies, v->children, v->mirror, v->missing, v->remix};
     bool any = v->warp != 1 || v->posture != 0;
     for (int i = 0; i < DM_COUNT(shares); i++) {
         if (!(shares[i] >= 0 && shares[i] <= 1))
@@ -113,12 +114,12 @@ json_t *dm_recipe_to_json(const dm_recipe *recipe) {
     for (int i = 0; i < recipe->scale_count; i++)
         json_array_append_new(scales, json_real(recipe->scales[i]));
     const dm_variety *v = &recipe->variety;
-    json_t *variety =
-        v->count == 0
-            ? NULL
-            : json_pack("{si sf sf sf sf sf sf sf}", "count", v->count, "video", v->video, "bodies",
-                        v->bodies, "children", v->children, "mirror", v->mirror, "missing",
-                        v->missing, "warp", v->warp, "posture_rad", v->posture);
+    json_t *variety = v->count == 0
+                          ? NULL
+                          : json_pack("{si sf sf sf sf sf sf sf sf}", "count", v->count, "video",
+                                      v->video, "bodies", v->bodies, "children", v->children,
+                                      "mirror", v->mirror, "missing", v->missing, "warp", v->warp,
+                                      "posture_rad", v->posture, "remix", v->remix);
     return json_pack("{sf sf sf sf so si si sf sf sb sI so*}", "rate_hz", recipe->rate,
                      "lowpass_hz", dm_recipe_cutoff(recipe), "window_s", recipe->window, "overlap",
                      recipe->overlap, "scales", scales, "vertical_rotations",
@@ -135,10 +136,11 @@ dm_status dm_recipe_from_json(const json_t *json, const char *path, dm_recipe *r
     *recipe = dm_recipe_default();
     dm_variety *v = &recipe->variety;
     if (json_object_get(json, "variants"))
-        DM_TRY(dm_json_unpack(
-            json_object_get(json, "variants"), path, error, "{si sF sF sF sF sF sF sF}", "count",
-            &v->count, "video", &v->video, "bodies", &v->bodies, "children", &v->children, "mirror",
-            &v->mirror, "missing", &v->missing, "warp", &v->warp, "posture_rad", &v->posture));
+        DM_TRY(dm_json_unpack(json_object_get(json, "variants"), path, error,
+                              "{si sF sF sF sF sF sF sF s?F}", "count", &v->count, "video",
+                              &v->video, "bodies", &v->bodies, "children", &v->children, "mirror",
+                              &v->mirror, "missing", &v->missing, "warp", &v->warp, "posture_rad",
+                              &v->posture, "remix", &v->remix));
     DM_TRY(dm_json_unpack(json, path, error, "{sF sF sF sF so si si sF sF sb sI}", "rate_hz",
                           &recipe->rate, "lowpass_hz", &recipe->lowpass, "window_s",
                           &recipe->window, "overlap", &recipe->overlap, "scales", &scales,

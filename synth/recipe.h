@@ -17,6 +17,7 @@ typedef struct {
     double mirror, missing; /* the second get gaps, if the network can take them */
     double warp;            /* the largest factor by which they are faster or slower */
     double posture;         /* radians: the deviation of a constant that each joint angle gains */
+    double remix;           /* with arms from another moment, other ranges, or played backwards */
 } dm_variety;
 
 typedef struct {

@@ -9,14 +9,13 @@
 #include "synth/shard_writer.h"
 #include "synth/variants.h"
 
-enum { ORDERS = 256 };
+enum { MADE_AT_ONCE = 256 };
 
 /* A variant that is yet to be made. */
 typedef struct {
     const dm_clip *clip;
     double start;
     dm_random random;
-    dm_pair window;
 } order;
 
 typedef struct {
@@ -28,8 +27,9 @@ typedef struct {
     int first_pair, end_pair;
     dm_arena *pair_arena;
     dm_varier varier;
-    order *orders; /* [ORDERS] */
+    order *orders; /* of the present subject */
     int order_count;
+    dm_pair *variants; /* [MADE_AT_ONCE] */
 } synthesis;
 
 /* Makes that clip's pair, and meanwhile those of the next few. */
@@ -53,23 +53,40 @@ static dm_status make_pairs(synthesis *s, const dm_subject *subject, int clip, d
     return dm_loop_error_finish(&failure, error);
 }
 
-static dm_status fill_orders(synthesis *s, const dm_subject *subject, int index, dm_error *error) {
+static dm_status fill_orders(synthesis *s, const dm_subject *subject, int index, const int *chosen,
+                             int count, dm_error *error) {
     dm_loop_error failure = {0};
 #pragma omp parallel for schedule(dynamic)
-    for (int i = 0; i < s->order_count; i++) {
-        order *o = &s->orders[i];
+    for (int i = 0; i < count; i++) {
+        const order *o = &s->orders[chosen[i]];
         dm_error fault;
         if (dm_shard_writer_needs(&s->writer, i) &&
             dm_variant_make(&s->varier, subject, o->clip, o->start,
-                            dm_random_named(o->random, "variant"), &o->window, &fault) != DM_OK)
+                            dm_random_named(o->random, "variant"), &s->variants[i],
+                            &fault) != DM_OK)
             dm_loop_error_keep(&failure, i, &fault);
     }
     DM_TRY(dm_loop_error_finish(&failure, error));
-    for (const order *o = s->orders; o < s->orders + s->order_count; o++)
+    for (int i = 0; i < count; i++) {
+        const order *o = &s->orders[chosen[i]];
         DM_TRY(dm_shard_writer_add(&s->writer,
-                                   dm_shard_writer_needs(&s->writer, 0) ? &o->window : NULL,
+                                   dm_shard_writer_needs(&s->writer, 0) ? &s->variants[i] : NULL,
                                    o->clip->has_arms, index, o->random, error));
-    s->order_count = 0;
+    }
+    return DM_OK;
+}
+
+/* They are shuffled, since training reads whole chunks: one of a single moment's variants would
+ * leave its batches with few movements. */
+static dm_status add_variants(synthesis *s, const dm_subject *subject, int index, dm_error *error) {
+    DM_SCRATCH(scratch);
+    dm_random random = dm_random_named(dm_random_seed(s->varier.recipe->seed), subject->id);
+    int *shuffled;
+    DM_ALLOC(shuffled, s->order_count, &scratch, error);
+    dm_random_permutation(&random, shuffled, s->order_count);
+    for (int first = 0; first < s->order_count; first += MADE_AT_ONCE)
+        DM_TRY(fill_orders(s, subject, index, shuffled + first,
+                           dm_min(MADE_AT_ONCE, s->order_count - first), error));
     return DM_OK;
 }
 
@@ -77,9 +94,9 @@ static dm_status add_window(synthesis *s, const dm_subject *subject, int index, 
                             dm_random random, dm_error *error) {
     const dm_recipe *recipe = s->varier.recipe;
     if (recipe->variety.count > 0) {
-        order *o = &s->orders[s->order_count++];
-        *o = (order){&subject->clips[c], first / recipe->rate, random, o->window};
-        return s->order_count < ORDERS ? DM_OK : fill_orders(s, subject, index, error);
+        DM_GROW(s->orders, s->order_count + 1, s->writer.arena, error);
+        s->orders[s->order_count++] = (order){&subject->clips[c], first / recipe->rate, random};
+        return DM_OK;
     }
     if (!dm_shard_writer_needs(&s->writer, 0))
         return dm_shard_writer_add(&s->writer, NULL, subject->clips[c].has_arms, index, random,
@@ -129,11 +146,11 @@ static dm_status add_subject(synthesis *s, const dm_corpus *corpus, int index, d
     const json_t *dataset =
         json_object_get(json_object_get(corpus->index, "datasets"), entry->dataset);
     dm_subject subject;
-    s->end_pair = 0;
+    s->end_pair = s->order_count = 0;
     DM_TRY(dm_subject_read(corpus->folder, entry->id, &subject, &scratch, error));
     for (int c = 0; c < subject.clip_count; c++)
         DM_TRY(add_clip(s, &subject, index, c, dm_json_get_number(dataset, "weight", 1), error));
-    return fill_orders(s, &subject, index, error);
+    return add_variants(s, &subject, index, error);
 }
 
 static dm_status write_shards(synthesis *s, const dm_corpus *corpus, dm_error *error) {
@@ -184,10 +201,10 @@ static dm_status prepare(synthesis *s, dm_arena *arena, dm_error *error) {
     DM_TRY(dm_point_set_standard(standard, arena, error));
     s->varier.points = s->options->points ? s->options->points : standard;
     s->varier.recipe = &s->options->recipe;
-    DM_ALLOC(s->orders, ORDERS, arena, error);
-    for (int i = 0; i < ORDERS && s->varier.recipe->variety.count > 0; i++)
-        DM_TRY(dm_pair_create(&s->orders[i].window, s->varier.points,
-                              dm_recipe_frames(s->varier.recipe), arena, error));
+    DM_ALLOC(s->variants, MADE_AT_ONCE, arena, error);
+    for (int i = 0; i < MADE_AT_ONCE && s->varier.recipe->variety.count > 0; i++)
+        DM_TRY(dm_pair_create(&s->variants[i], s->varier.points, dm_recipe_frames(s->varier.recipe),
+                              arena, error));
     return dm_population_create(&s->varier.population, error);
 }
 

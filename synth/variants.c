@@ -5,6 +5,7 @@
 #include "core/base/number.h"
 #include "core/skeleton/scaling.h"
 #include "synth/detector.h"
+#include "synth/remix.h"
 
 double dm_variant_shortest_clip(const dm_recipe *recipe) {
     return recipe->window / recipe->variety.warp;
@@ -112,6 +113,9 @@ dm_status dm_variant_make(const dm_varier *varier, const dm_subject *subject, co
     DM_TRY(choose_body(varier, figure, &random, window, &dressed, &scratch, error));
     DM_TRY(cut(&clip->motion, &dressed, start, start + speed * recipe->window, speed, &motion,
                &scratch, error));
+    dm_random remixing = dm_random_named(random, "remix");
+    if (dm_random_happens(&remixing, recipe->variety.remix))
+        dm_remix(subject, &dressed, &remixing, &motion);
     if (dm_random_happens(&random, recipe->variety.mirror))
         mirror(&dressed, &motion);
     adapt(&dressed, leg_length(&dressed) / leg_length(&figure->skeleton), recipe->variety.posture,

@@ -5,22 +5,32 @@
 
 #include <stddef.h>
 
-/* The markers of one segment: three or more. */
+/* The markers of one segment. With fewer than three, it has no turn. */
 typedef struct {
     int count, *markers;
 } dm_marker_group;
+
+enum { DM_MOST_GROUPS = 64 };
 
 typedef struct {
     const float *weights; /* [outputs] */
     const dm_marker_group *groups;
     int group_count;
-    double lever; /* in the outputs' unit: a turn costs as much as moving a marker this far out */
-    double rigidity; /* the weight of what is left of the errors after a shift and a turn */
+    double lever; /* in the outputs' unit: a turn or stretch costs as if at a marker this far out */
+    double rigidity; /* the weight of the changes of the distances within a segment */
+    /* In the outputs' unit. Where a group's RMS error in a sequence is beyond it, that counts by
+     * its size and not by its square. Unless it is zero, each marker must be in one group. */
+    double robust;
 } dm_loss;
 
-/* Returns `share` times the loss of one frame's values[outputs], and replaces them by its gradient.
- */
-double dm_loss_apply(const dm_loss *loss, int outputs, double share, const float *targets,
-                     float *values);
+typedef struct {
+    const float *targets;
+    float *values;
+    int outputs, frames;
+    size_t stride; /* from a frame to the next, in both */
+} dm_loss_sequence;
+
+/* Returns `share` times the sum of the frames' losses, and replaces the values by its gradient. */
+double dm_loss_apply(const dm_loss *loss, double share, dm_loss_sequence sequence);
 
 #endif

@@ -56,10 +56,15 @@ dm_status dm_optimiser_create(dm_optimiser *optimiser, dm_network *network,
 /* Returns this lane's share of the loss, and leaves its gradient in the pass's outputs. */
 static double weighted_error(const dm_optimiser *optimiser, dm_lane *lane, double share) {
     int outputs = optimiser->network->shape.outputs;
+    dm_pass *pass = &lane->pass;
+    dm_row_order order = dm_pass_order(pass, pass->steps, pass->sequences);
     double loss = 0;
-    for (size_t row = 0; row < (size_t)lane->pass.steps * lane->pass.sequences; row++)
-        loss += dm_loss_apply(&optimiser->options.loss, outputs, share,
-                              lane->targets + row * outputs, lane->pass.outputs + row * outputs);
+    for (int s = 0; s < pass->sequences; s++) {
+        size_t first = s * order.per_sequence * outputs;
+        loss += dm_loss_apply(&optimiser->options.loss, share,
+                              (dm_loss_sequence){lane->targets + first, pass->outputs + first,
+                                                 outputs, pass->steps, order.per_step * outputs});
+    }
     return loss;
 }
 

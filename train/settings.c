@@ -24,8 +24,9 @@ dm_train_settings dm_train_settings_for_video(void) {
     settings.layers = 2;
     settings.networks = 1;
     settings.epochs = 3;
-    settings.lever = 0.15;
+    settings.lever = 0.25;
     settings.rigidity = 1;
+    settings.robust = 0.0025;
     return settings;
 }
 
@@ -69,8 +70,9 @@ static dm_status check_choices(const dm_train_settings *s, dm_error *error) {
         return DM_BAD_ARGUMENT(error, "--optimiser takes adam or muon, not \"%s\"", s->optimiser);
     if (s->networks != 1 && s->networks != 2)
         return DM_BAD_ARGUMENT(error, "--networks takes 1 or 2, not %d", s->networks);
-    if (!(s->lever >= 0 && s->rigidity >= 0 && s->average >= 0))
-        return DM_BAD_ARGUMENT(error, "--lever, --rigidity and --average take zero or more");
+    if (!(s->lever >= 0 && s->rigidity >= 0 && s->robust >= 0 && s->average >= 0))
+        return DM_BAD_ARGUMENT(error,
+                               "--lever, --rigidity, --robust and --average take zero or more");
     return DM_OK;
 }
 
@@ -121,7 +123,7 @@ double dm_train_learning_rate(const dm_train_settings *settings, long step, doub
 }
 
 json_t *dm_train_settings_to_json(const dm_train_settings *settings) {
-    return json_pack("{ss si si si si si sf sf sI si si si ss ss si sf sf si so}", "arch",
+    return json_pack("{ss si si si si si sf sf sI si si si ss ss si sf sf sf si so}", "arch",
                      settings->architecture, "layers", settings->layers, "units", settings->units,
                      "batch", settings->batch, "epochs", settings->epochs, "patience",
                      settings->patience, "learning-rate", settings->learning_rate, "clip",
@@ -129,7 +131,8 @@ json_t *dm_train_settings_to_json(const dm_train_settings *settings) {
                      "inner-units", settings->inner_units, "warm-up", settings->warm_up, "features",
                      settings->features, "optimiser", settings->optimiser, "networks",
                      settings->networks, "lever", settings->lever, "rigidity", settings->rigidity,
-                     "average", settings->average, "from", dm_json_string(settings->from));
+                     "robust", settings->robust, "average", settings->average, "from",
+                     dm_json_string(settings->from));
 }
 
 dm_status dm_train_settings_from_json(const json_t *json, const char *path,
@@ -138,14 +141,15 @@ dm_status dm_train_settings_from_json(const json_t *json, const char *path,
     *settings = dm_train_settings_default();
     settings->warm_up = 0;
     DM_TRY(dm_json_unpack(
-        json, path, error, "{ss si si si si si sF sF sI s?i s?i s?i s?s s?s s?i s?F s?F s?i s?s}",
-        "arch", &settings->architecture, "layers", &settings->layers, "units", &settings->units,
-        "batch", &settings->batch, "epochs", &settings->epochs, "patience", &settings->patience,
+        json, path, error,
+        "{ss si si si si si sF sF sI s?i s?i s?i s?s s?s s?i s?F s?F s?F s?i s?s}", "arch",
+        &settings->architecture, "layers", &settings->layers, "units", &settings->units, "batch",
+        &settings->batch, "epochs", &settings->epochs, "patience", &settings->patience,
         "learning-rate", &settings->learning_rate, "clip", &settings->clip, "seed", &seed, "heads",
         &settings->heads, "inner-units", &settings->inner_units, "warm-up", &settings->warm_up,
         "features", &settings->features, "optimiser", &settings->optimiser, "networks",
-        &settings->networks, "lever", &settings->lever, "rigidity", &settings->rigidity, "average",
-        &settings->average, "from", &settings->from));
+        &settings->networks, "lever", &settings->lever, "rigidity", &settings->rigidity, "robust",
+        &settings->robust, "average", &settings->average, "from", &settings->from));
     settings->seed = (uint64_t)seed;
     return DM_OK;
 }

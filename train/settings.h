@@ -22,7 +22,7 @@ typedef struct {
     const char *features;   /* "plain" or "body" */
     const char *optimiser;  /* "adam" or "muon" */
     int networks;           /* one for all markers, or two with the arms apart */
-    double lever, rigidity; /* as in dm_loss; the first is a share of the height */
+    double lever, rigidity, robust; /* as in dm_loss; the first and last are shares of the height */
     int average;      /* the steps that the kept weights are a running mean of; zero for none */
     const char *from; /* an enhancer to go on from; or empty */
 } dm_train_settings;

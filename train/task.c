@@ -19,18 +19,23 @@ static dm_status create_loss(dm_task *task, dm_arena *arena, dm_error *error) {
     float *weights;
     DM_ALLOC(weights, 3 * outputs, arena, error);
     DM_ALLOC(groups, skeleton->body_count, arena, error);
-    task->loss = (dm_loss){weights, groups, 0,
-                           task->settings->lever / (task->part->body ? DM_BODY_OUTPUT_UNIT : 1),
-                           task->settings->rigidity};
+    double unit = task->part->body ? DM_BODY_OUTPUT_UNIT : 1;
+    task->loss = (dm_loss){weights,
+                           groups,
+                           0,
+                           task->settings->lever / unit,
+                           task->settings->rigidity,
+                           task->settings->robust / unit};
+    bool by_segment = task->loss.lever + task->loss.rigidity + task->loss.robust > 0;
     for (int i = 0; i < 3 * outputs; i++)
         weights[i] = dm_text_starts_nocase(body_of(task, i / 3)->name, "calcn") ? foot_weight : 1;
-    for (int b = 0; b < skeleton->body_count && task->loss.lever + task->loss.rigidity > 0; b++) {
+    for (int b = 0; b < skeleton->body_count && by_segment; b++) {
         dm_marker_group group = {0};
         DM_ALLOC(group.markers, outputs, arena, error);
         for (int m = 0; m < outputs; m++)
             if (body_of(task, m) == &skeleton->bodies[b])
                 group.markers[group.count++] = m;
-        if (group.count >= 3)
+        if (group.count > 0)
             groups[task->loss.group_count++] = group;
     }
     return DM_OK;

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from common import densemark
 
-SYNTH = "--preset video --variants 3 --balance"
+SYNTH = "--preset video --variants 2 --balance"
 TRAIN = "--units 48 --epochs 1 --batch 32"
 
 # The options of synth, and of train.
@@ -25,12 +25,13 @@ CHANGES = {
     "Two networks": ("", "--networks 2"),
     "No loss on turns": ("", "--lever 0"),
     "No loss on rigidity": ("", "--rigidity 0"),
+    "Squared errors throughout": ("", "--robust 0"),
     "Adam": ("", "--optimiser adam"),
     "Weights averaged over 100 steps": ("", "--average 100"),
     "White noise only": ("--video 0", ""),
     "No gaps": ("--missing 0", ""),
     "The subjects' own bodies": ("--bodies 0", ""),
-    "No mirroring, warping or postures": ("--mirror 0 --warp 1 --posture 0", ""),
+    "The movements as recorded": ("--mirror 0 --warp 1 --posture 0 --remix 0", ""),
 }
 
 

@@ -67,6 +67,38 @@ TEST(warping_changes_the_speed_and_a_child_takes_shorter_steps) {
 }
 
 /* The survey's men are 1.756 m tall, and its women 1.628 m; each varies by 0.066 m. */
+static double shank(const dm_pair *pair, int frame) {
+    return dm_distance(dm_pair_point(pair, frame, dm_names_find(&points.keypoints, "RKnee")),
+                       dm_pair_point(pair, frame, dm_names_find(&points.keypoints, "RAnkle")));
+}
+
+TEST(a_remix_is_another_smooth_movement_of_the_same_body) {
+    int backwards = 0;
+    begin(4);
+    dm_pair same = variant((dm_variety){.count = 1, .warp = 1}, 1, 0);
+    dm_vec3 start = dm_pair_point(&same, 0, points.mid_hip),
+            end = dm_pair_point(&same, 59, points.mid_hip);
+    for (uint64_t seed = 0; seed < 30; seed++) {
+        dm_pair mixed = variant((dm_variety){.count = 1, .warp = 1, .remix = 1}, 1, seed);
+        bool reversed = dm_distance(dm_pair_point(&mixed, 0, points.mid_hip), end) < 0.03;
+        double furthest = 0;
+        backwards += reversed;
+        BELOW(dm_distance(dm_pair_point(&mixed, 59, points.mid_hip), reversed ? start : end), 0.03);
+        for (int frame = 1; frame < 60; frame++) {
+            NEAR(shank(&mixed, frame), shank(&same, 0), 0.01);
+            for (int i = 0; i < DM_KEYPOINT_COUNT; i++) {
+                dm_vec3 at = dm_pair_point(&mixed, frame, i);
+                BELOW(dm_distance(at, dm_pair_point(&mixed, frame - 1, i)), 0.15);
+                furthest =
+                    fmax(furthest,
+                         dm_distance(at, dm_pair_point(&same, reversed ? 59 - frame : frame, i)));
+            }
+        }
+        assert_true(furthest > 0.05);
+    }
+    NEAR(backwards, 15, 8);
+}
+
 TEST(drawn_bodies_have_the_surveys_heights_and_fit_them) {
     enum { DRAWS = 2000 };
     dm_population population;
@@ -140,6 +172,7 @@ TEST(varied_shards_are_the_same_on_any_threads) {
 int main(void) {
     RUN(CASE(a_variant_is_its_clip_or_the_mirror_image),
         CASE(warping_changes_the_speed_and_a_child_takes_shorter_steps),
+        CASE(a_remix_is_another_smooth_movement_of_the_same_body),
         CASE(drawn_bodies_have_the_surveys_heights_and_fit_them),
         CASE(a_detectors_errors_last_and_its_gaps_have_their_share),
         CASE(varied_shards_are_the_same_on_any_threads));
