@@ -55,6 +55,8 @@ typedef struct {
     {"--setup", "FILE", CLI_TEXT, &(path), "OpenSim's IK set-up or task set, for its weights"}
 #define CLI_FILTER_OPTION(cutoff) \
     {"--filter", "HZ", CLI_POSITIVE, &(cutoff), "low-pass the angles, without lag (default: none)"}
+#define CLI_FORCE_FILTER_OPTION(cutoff) \
+    {"--force-filter", "HZ", CLI_POSITIVE, &(cutoff), "low-pass the measured forces, without lag (default: none)"}
 #define CLI_MODEL_OPTION(path) \
     {"--model", "FILE", CLI_TEXT, &(path), "an unscaled .osim model in place of the built-in one"}
 #define CLI_KERNELS_OPTION(name) \
@@ -82,8 +84,9 @@ typedef struct {
     dm_status (*run)(cli_call *call, dm_error *error);
 } cli_command;
 
-extern const cli_command cli_info, cli_convert, cli_fill, cli_fit, cli_ik, cli_curate, cli_synth,
-    cli_train, cli_enhance, cli_kinematics, cli_eval, cli_export, cli_bench, cli_demo;
+extern const cli_command cli_info, cli_convert, cli_fill, cli_fit, cli_ik, cli_id, cli_muscles,
+    cli_curate, cli_synth, cli_train, cli_enhance, cli_kinematics, cli_eval, cli_export, cli_bench,
+    cli_demo;
 
 /* One run of a command. */
 struct cli_call {

@@ -1,6 +1,8 @@
 #include "cli/command.h"
 #include "cli/console.h"
 #include "core/base/os.h"
+#include "formats/forces/c3d_plates.h"
+#include "formats/forces/force_table.h"
 #include "formats/opensim/mot.h"
 #include "formats/opensim/osim.h"
 
@@ -24,10 +26,26 @@ static dm_status convert_markers(conversion *c, dm_arena *arena, dm_error *error
     c->warnings = trial.warnings;
     if (facts.analog_channels > 0)
         DM_TRY(dm_names_add(&c->warnings, arena, error,
-                            "%s: only the points are converted, not its %d analog channels",
+                            "%s: only the points are converted, not its %d analog channels; "
+                            "convert to .mot for its plates",
                             c->input, facts.analog_channels));
     dm_trial_rotate(&trial, &rotation);
     return dm_marker_file_write(c->output, &trial, c->output_unit, error);
+}
+
+static dm_status convert_plates(conversion *c, dm_arena *arena, dm_error *error) {
+    dm_forces forces;
+    dm_mat3 rotation = dm_rotation_to_y_up(c->up.given);
+    if (c->read.rate > 0 || c->read.subject || c->output_unit > 0)
+        return DM_BAD_ARGUMENT(error,
+                               "--rate, --subject and --to-units are for markers, not for plates");
+    DM_TRY(dm_c3d_read_plates(c->input, c->read.unit, &forces, arena, error));
+    if (forces.source_count == 0)
+        return DM_BAD_INPUT(error, "%s: the file holds no force plates; convert its points to .trc",
+                            c->input);
+    c->warnings = forces.warnings;
+    dm_forces_rotate(&forces, &rotation);
+    return dm_forces_write(c->output, "Force plates", &forces, error);
 }
 
 static dm_status convert_table(conversion *c, dm_arena *arena, dm_error *error) {
@@ -67,19 +85,22 @@ static dm_status run(cli_call *call, dm_error *error) {
                    dm_is_marker_file(c.output);
     bool tables = dm_is_mot_file(c.input) && dm_is_mot_file(c.output);
     bool models = dm_text_ends_nocase(c.input, ".osim") && dm_text_ends_nocase(c.output, ".osim");
-    if (!markers && !tables && !models)
+    bool plates = dm_is_c3d_file(c.input) && dm_is_mot_file(c.output);
+    if (!markers && !plates && !tables && !models)
         return DM_BAD_ARGUMENT(error,
                                "%s cannot become %s; convert from .c3d, .trc, .bvh or .amc to .c3d "
-                               "or .trc, between .mot and .sto, "
+                               "or .trc, from .c3d to .mot, between .mot and .sto, "
                                "or from .osim to .osim",
                                c.input, c.output);
-    if ((!markers && (c.read.unit > 0 || c.read.rate > 0 || c.read.subject || c.output_unit > 0 ||
-                      c.up.rule == DM_UP_GIVEN)) ||
+    if ((!markers && !plates &&
+         (c.read.unit > 0 || c.read.rate > 0 || c.read.subject || c.output_unit > 0 ||
+          c.up.rule == DM_UP_GIVEN)) ||
         (!models && c.marker_set))
         return DM_BAD_ARGUMENT(error,
                                "--markers is for models, and --units, --to-units, --rate, --up and "
                                "--subject are for marker files");
     DM_TRY((markers  ? convert_markers
+            : plates ? convert_plates
             : tables ? convert_table
                      : convert_model)(&c, call->arena, error));
     DM_TRY(dm_json_keep(json_pack("{so so}", "output", dm_json_string(c.output), "warnings",

@@ -8,8 +8,9 @@
 enum { DONE = 0, FAILED = 1, WRONG_CALL = 2 };
 
 static const cli_command *const COMMANDS[] = {
-    &cli_demo,  &cli_info,  &cli_convert, &cli_fill,    &cli_fit,        &cli_ik,     &cli_curate,
-    &cli_synth, &cli_train, &cli_eval,    &cli_enhance, &cli_kinematics, &cli_export, &cli_bench};
+    &cli_demo,    &cli_info,       &cli_convert, &cli_fill,  &cli_fit,   &cli_ik,
+    &cli_id,      &cli_muscles,    &cli_curate,  &cli_synth, &cli_train, &cli_eval,
+    &cli_enhance, &cli_kinematics, &cli_export,  &cli_bench};
 
 static void print_usage(FILE *stream) {
     fputs("Usage: densemark COMMAND [ARGUMENT...]\n\n"

@@ -9,25 +9,25 @@ static void set_one_thread(void) {
     openblas_set_num_threads(1);
 }
 
-static void prepare_blas(void) {
+void dm_prepare_blas(void) {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, set_one_thread);
 }
 
 void dm_add_gram(double *gram, int n, double factor, const double *rows, int count) {
-    prepare_blas();
+    dm_prepare_blas();
     if (n > 0 && count > 0)
         cblas_dsyrk(CblasRowMajor, CblasLower, CblasTrans, n, count, factor, rows, n, 1, gram, n);
 }
 
 bool dm_cholesky(double *a, int n) {
-    prepare_blas();
+    dm_prepare_blas();
     /* A row-major lower triangle is a column-major upper one, which spares LAPACKE a copy. */
     return n == 0 || LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', n, a, n) == 0;
 }
 
 void dm_solve_lower(const double *factor, int n, double *b, int columns) {
-    prepare_blas();
+    dm_prepare_blas();
     if (n > 0)
         cblas_dtrsm(CblasRowMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, n, columns, 1,
                     factor, n, b, columns);
@@ -41,7 +41,7 @@ void dm_solve_cholesky(const double *factor, int n, double *b, int columns) {
 }
 
 void dm_invert_cholesky(double *factor, int n) {
-    prepare_blas();
+    dm_prepare_blas();
     if (n > 0)
         LAPACKE_dpotri_work(LAPACK_COL_MAJOR, 'U', n, factor, n);
     for (ptrdiff_t i = 0; i < n; i++)
@@ -50,7 +50,7 @@ void dm_invert_cholesky(double *factor, int n) {
 }
 
 bool dm_solve(double *a, int n, double *b) {
-    prepare_blas();
+    dm_prepare_blas();
     lapack_int *pivots = malloc((size_t)n * sizeof *pivots);
     bool solved = pivots && LAPACKE_dgesv(LAPACK_ROW_MAJOR, n, 1, a, n, pivots, b, 1) == 0;
     free(pivots);
@@ -65,7 +65,7 @@ static dm_mat3 best_rotation(const dm_mat3 *c) {
                          {z[0] - x[2], x[1] + y[0], y[1] - x[0] - z[2]},
                          {x[1] - y[0], z[0] + x[2], y[2] + z[1], z[2] - x[0] - y[1]}};
     double eigenvalues[4], work[64];
-    prepare_blas();
+    dm_prepare_blas();
     if (LAPACKE_dsyev_work(LAPACK_COL_MAJOR, 'V', 'U', 4, horn[0], 4, eigenvalues, work, 64) != 0 ||
         eigenvalues[3] <= 0)
         return dm_identity();
@@ -113,7 +113,7 @@ void dm_orthogonalise(float *x, int rows, int columns, float *work) {
     bool wide = rows <= columns;
     int n = wide ? rows : columns, count = rows * columns;
     float *gram = work, *factor = gram + count, *before = factor + count;
-    prepare_blas();
+    dm_prepare_blas();
     cblas_sscal(count, 1 / (cblas_snrm2(count, x, 1) + 1e-30F), x, 1);
     for (int step = 0; step < STEPS; step++) {
         cblas_ssyrk(CblasRowMajor, CblasLower, wide ? CblasNoTrans : CblasTrans, n, count / n, 1, x,

@@ -5,6 +5,9 @@
 
 #include "core/base/geometry.h"
 
+/* Call it before using OpenBLAS directly. */
+void dm_prepare_blas(void);
+
 /* gram[n][n] += factor * rows' * rows, for rows[count][n]. Only the lower triangle is touched. */
 void dm_add_gram(double *gram, int n, double factor, const double *rows, int count);
 

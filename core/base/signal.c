@@ -9,13 +9,17 @@
 static const double SAME_INSTANT = 1e-3;
 
 typedef struct {
-    double gain, a1, a2; /* the numerator is gain * (1, 2, 1) */
+    double gain, b1, b2, a1, a2; /* the numerator is gain * (1, b1, b2) */
 } biquad;
 
-static biquad butterworth_section(double rate, double cutoff, int section) {
-    double k = tan(DM_PI * cutoff / rate), damping = 2 * cos(DM_PI * (2 * section + 1) / 8);
+/* `k` is the tangent of pi times the cutoff over the rate. */
+static biquad two_poles(double k, double damping) {
     double norm = 1 / (1 + damping * k + k * k);
-    return (biquad){k * k * norm, 2 * (k * k - 1) * norm, (1 - damping * k + k * k) * norm};
+    return (biquad){k * k * norm, 2, 1, 2 * (k * k - 1) * norm, (1 - damping * k + k * k) * norm};
+}
+
+static biquad one_pole(double k) {
+    return (biquad){k / (1 + k), 1, 0, (k - 1) / (k + 1), 0};
 }
 
 /* Both start in the steady state of the first sample. In one loop, each hides the other's delays.
@@ -24,15 +28,15 @@ static void run_biquads(const biquad filters[2], double *x, int count, ptrdiff_t
     double first[2], second[2];
     for (int s = 0; s < 2; s++) {
         first[s] = (1 - filters[s].gain) * x[0];
-        second[s] = (filters[s].gain - filters[s].a2) * x[0];
+        second[s] = (filters[s].gain * filters[s].b2 - filters[s].a2) * x[0];
     }
     for (int i = 0; i < count; i++) {
         double value = x[i * step];
         for (int s = 0; s < 2; s++) {
             double in = filters[s].gain * value;
             value = in + first[s];
-            first[s] = (2 * in + second[s]) - filters[s].a1 * value;
-            second[s] = in - filters[s].a2 * value;
+            first[s] = (filters[s].b1 * in + second[s]) - filters[s].a1 * value;
+            second[s] = filters[s].b2 * in - filters[s].a2 * value;
         }
         x[i * step] = value;
     }
@@ -54,11 +58,10 @@ static void filter_stretch(const biquad sections[2], double *x, int count, ptrdi
         x[i * stride] = line[padding + i];
 }
 
-dm_status dm_signal_lowpass(dm_signal *signal, double rate, double cutoff, dm_error *error) {
+static dm_status filter_signal(dm_signal *signal, const biquad sections[2], double rate,
+                               double cutoff, dm_error *error) {
     if (cutoff >= rate / 2)
         return DM_OK;
-    const biquad sections[2] = {butterworth_section(rate, cutoff, 0),
-                                butterworth_section(rate, cutoff, 1)};
     const double settling_periods = 4;
     int padding = (int)fmin(ceil(settling_periods * rate / cutoff), 10.0 * signal->frame_count);
     DM_SCRATCH(scratch);
@@ -75,6 +78,38 @@ dm_status dm_signal_lowpass(dm_signal *signal, double rate, double cutoff, dm_er
         }
     }
     return DM_OK;
+}
+
+dm_status dm_signal_lowpass(dm_signal *signal, double rate, double cutoff, dm_error *error) {
+    double k = tan(DM_PI * cutoff / rate);
+    const biquad sections[2] = {two_poles(k, 2 * cos(DM_PI / 8)),
+                                two_poles(k, 2 * cos(DM_PI * 3 / 8))};
+    return filter_signal(signal, sections, rate, cutoff, error);
+}
+
+dm_status dm_signal_lowpass_as_opensim(dm_signal *signal, double rate, double cutoff,
+                                       dm_error *error) {
+    double k = tan(DM_PI * cutoff / rate);
+    return filter_signal(signal, (biquad[2]){two_poles(k, 1), one_pole(k)}, rate, cutoff, error);
+}
+
+void dm_signal_blur(const dm_signal *signal, double width, double *blurred) {
+    ptrdiff_t stride = signal->channel_count;
+    const double *t = signal->times;
+    for (int frame = 0, first = 0; frame < signal->frame_count; frame++) {
+        double total = 0, *out = blurred + frame * stride;
+        memset(out, 0, (size_t)stride * sizeof *out);
+        while (t[first] <= t[frame] - width)
+            first++;
+        for (int i = first; i < signal->frame_count && t[i] < t[frame] + width; i++) {
+            double distance = (t[i] - t[frame]) / width, root = 1 - distance * distance;
+            total += root * root;
+            for (int c = 0; c < stride; c++)
+                out[c] += root * root * signal->values[i * stride + c];
+        }
+        for (int c = 0; c < stride; c++)
+            out[c] /= total;
+    }
 }
 
 /* The weights of frames first to last in the polynomial through them, at `time`. */

@@ -15,6 +15,13 @@ typedef struct {
  * spaced; a cutoff at or above half the rate changes nothing. */
 dm_status dm_signal_lowpass(dm_signal *signal, double rate, double cutoff, dm_error *error);
 
+/* The same with the third-order Butterworth of OpenSim's tools. */
+dm_status dm_signal_lowpass_as_opensim(dm_signal *signal, double rate, double cutoff,
+                                       dm_error *error);
+
+/* A bell-shaped mean over `width` seconds either way, which neither rings nor trusts the ends. */
+void dm_signal_blur(const dm_signal *signal, double width, double *blurred);
+
 /* Fills `target->values` at `target->times` by cubic interpolation. Times beyond the ends get the
  * end's value, and times next to a gap get NaN. */
 void dm_signal_interpolate(const dm_signal *source, dm_signal *target);

@@ -239,6 +239,7 @@ dm_status dm_builtin_skeleton(dm_skeleton *skeleton, dm_arena *arena, dm_error *
         (dm_skeleton){.name = "densemark",
                       .credits = "Skeleton after Rajagopal et al. (2016), Lai et al. (2017) "
                                  "and Uhlrich et al. (2022), as OpenCap uses it",
+                      .gravity = {{0, -DM_GRAVITY, 0}},
                       .body_count = 1};
     DM_ALLOC(skeleton->bodies, 1, arena, error);
     skeleton->bodies[DM_GROUND] = dm_ground();

@@ -39,6 +39,13 @@ bool dm_skeleton_is_floating(const dm_skeleton *skeleton, int body) {
     return skeleton->bodies[body].parent == DM_GROUND && translations >= 2;
 }
 
+int dm_skeleton_root(const dm_skeleton *skeleton) {
+    for (int b = 1; b < skeleton->body_count; b++)
+        if (dm_skeleton_is_floating(skeleton, b))
+            return b;
+    return DM_NONE;
+}
+
 bool dm_skeleton_is_coupled(const dm_skeleton *skeleton, int coordinate) {
     for (int i = 0; i < skeleton->coupling_count; i++)
         if (skeleton->couplings[i].independent == coordinate)

@@ -8,6 +8,8 @@
 
 enum { DM_GROUND = 0, DM_NONE = -1, DM_JOINT_AXES = 6 };
 
+#define DM_GRAVITY 9.80665
+
 /* OpenSim's motion types. Files in degrees convert only DM_ROTATIONAL coordinates. */
 typedef enum { DM_ROTATIONAL, DM_TRANSLATIONAL, DM_MIXED } dm_motion_type;
 
@@ -77,7 +79,8 @@ typedef struct {
 typedef struct {
     const char *name;
     const char *credits; /* for a model that no .osim keeps */
-    int body_count;      /* with the ground */
+    dm_vec3 gravity;
+    int body_count; /* with the ground */
     int coordinate_count, coupling_count, marker_count;
     dm_body *bodies;
     dm_coordinate *coordinates; /* in the order of the bodies */
@@ -95,6 +98,9 @@ bool dm_skeleton_descends(const dm_skeleton *skeleton, int body, int ancestor);
 
 /* True for a joint to the ground that is free to translate: one that carries the whole person. */
 bool dm_skeleton_is_floating(const dm_skeleton *skeleton, int body);
+
+/* The first such body, or DM_NONE. */
+int dm_skeleton_root(const dm_skeleton *skeleton);
 
 /* True if a coupling sets the coordinate, or follows it. */
 bool dm_skeleton_is_coupled(const dm_skeleton *skeleton, int coordinate);

@@ -1,4 +1,4 @@
-/* C3D: the binary format of motion laboratories (c3d.org). Only the points are read and written. */
+/* C3D: the binary format of motion laboratories (c3d.org). Its plates are read in forces/. */
 #ifndef DM_FORMATS_MARKERS_C3D_H
 #define DM_FORMATS_MARKERS_C3D_H
 

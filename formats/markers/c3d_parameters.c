@@ -42,6 +42,7 @@ static bool read_shape(const dm_c3d_file *file, size_t at, dm_c3d_record *record
     for (size_t d = 0; d < dimensions; d++)
         *(d == 0 && record->type == DM_C3D_TEXT ? &record->width : &record->count) *=
             file->bytes[at + 2 + d];
+    record->rows = dimensions > 0 ? file->bytes[at + 2] : 1;
     record->data = file->bytes + data;
     if (record->width == 0)
         record->count = 0;
@@ -116,6 +117,16 @@ double dm_c3d_number(const dm_c3d_file *file, const char *group, const char *nam
                    : record->type == DM_C3D_INTEGER ? dm_c3d_word(file, at)
                                                     : *at;
     return isfinite(value) ? value : absent;
+}
+
+size_t dm_c3d_rows(const dm_c3d_file *file, const char *group, const char *name) {
+    const dm_c3d_record *record = file->record_count ? find(file, group, name) : NULL;
+    return record ? record->rows : 0;
+}
+
+bool dm_c3d_is_integer(const dm_c3d_file *file, const char *group, const char *name) {
+    const dm_c3d_record *record = file->record_count ? find(file, group, name) : NULL;
+    return record && record->type == DM_C3D_INTEGER;
 }
 
 dm_status dm_c3d_strings(const dm_c3d_file *file, const char *group, const char *name,

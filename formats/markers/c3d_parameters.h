@@ -13,6 +13,7 @@ typedef struct {
     char name[129];
     int type;
     size_t width; /* characters in each string of a text */
+    size_t rows;  /* the first dimension */
     size_t count; /* numbers or strings */
     const unsigned char *data;
 } dm_c3d_record;
@@ -40,6 +41,12 @@ int dm_c3d_header_word(const dm_c3d_file *file, int number);
 /* A parameter's number at `index`, or `absent`. Integers are read as unsigned. */
 double dm_c3d_number(const dm_c3d_file *file, const char *group, const char *name, size_t index,
                      double absent);
+
+/* The length of a numeric parameter's first dimension; zero if there is none. */
+size_t dm_c3d_rows(const dm_c3d_file *file, const char *group, const char *name);
+
+/* True for a parameter that is stored as 16-bit integers. */
+bool dm_c3d_is_integer(const dm_c3d_file *file, const char *group, const char *name);
 
 /* Adds a parameter's strings, trimmed, and those of NAME2, NAME3... that continue it. */
 dm_status dm_c3d_strings(const dm_c3d_file *file, const char *group, const char *name,

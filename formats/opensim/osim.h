@@ -2,11 +2,17 @@
 #ifndef DM_FORMATS_OPENSIM_OSIM_H
 #define DM_FORMATS_OPENSIM_OSIM_H
 
-#include "core/skeleton/skeleton.h"
+#include "core/skeleton/muscles/musculature.h"
 
 /* Reads the tree, its couplings and its markers from a file of OpenSim 3 or 4. */
 dm_status dm_osim_read(const char *path, dm_skeleton *skeleton, dm_names *warnings, dm_arena *arena,
                        dm_error *error);
+
+/* The same, with the muscles and motors unless `musculature` is NULL, and with a warning of the
+ * springs, contacts and other forces that are left out. */
+dm_status dm_osim_read_for_loads(const char *path, dm_skeleton *skeleton,
+                                 dm_musculature *musculature, dm_names *warnings, dm_arena *arena,
+                                 dm_error *error);
 
 /* Writes a skeleton that has no file behind it, such as the built-in one, for OpenSim 4. */
 dm_status dm_osim_write(const char *path, const dm_skeleton *skeleton, dm_error *error);

@@ -1,100 +1,59 @@
-/* A muscle's fibre and tendon grow as its path does in the default pose. Paths are measured in
- * straight lines from point to point, without their wrapping. */
-#include "core/base/path.h"
+/* A muscle's fibre and tendon grow as its path does in the default pose. */
 #include "core/skeleton/kinematics.h"
 #include "formats/opensim/osim_model.h"
 
-const char *const DM_OSIM_MOVING_TAGS[] = {"x_location", "y_location", "z_location"};
+static dm_status measure_path(const dm_osim *osim, const dm_skeleton *skeleton, const xmlNode *node,
+                              const double *pose, const dm_kinematics *kinematics, double *length,
+                              dm_error *error) {
+    DM_SCRATCH(scratch);
+    dm_path_line path;
+    dm_route route;
+    dm_error
+        for_muscles_to_report; /* scaling makes do with the points and surfaces that it can read */
+    if (dm_osim_read_path(osim, skeleton, node, &path, &scratch, &for_muscles_to_report) ==
+        DM_ERROR_MEMORY)
+        return DM_NO_MEMORY(error);
+    DM_ALLOC(route.nodes, dm_path_node_count(&path), &scratch, error);
+    dm_route_find(&path, pose, kinematics, &route);
+    *length = route.length;
+    return DM_OK;
+}
 
-typedef struct {
-    dm_osim *osim;
-    const dm_skeleton *generic, *scaled;
-    dm_kinematics before, after;
+dm_status dm_osim_measure_paths(const dm_osim *osim, const dm_skeleton *skeleton, double **lengths,
+                                dm_arena *arena, dm_error *error) {
+    DM_SCRATCH(scratch);
+    dm_kinematics kinematics;
     double *pose;
-} path_meter;
-
-/* The default value of the coordinate in `socket`, which OpenSim 3 names in a plain child. */
-static dm_status coordinate_value(const path_meter *meter, const xmlNode *point, const char *socket,
-                                  double *value, dm_error *error) {
-    const char *name;
-    DM_TRY(dm_osim_socket(&meter->osim->xml, point, socket, &name, error));
-    if (!*name)
-        DM_TRY(dm_xml_text(&meter->osim->xml, point, socket, &name, error));
-    int coordinate = dm_skeleton_find_coordinate(meter->generic, dm_path_name(name));
-    *value = coordinate == DM_NONE ? 0 : meter->pose[coordinate];
-    return DM_OK;
-}
-
-/* Gives a hidden location for a conditional point that is not in use. */
-static dm_status read_location(const path_meter *meter, const xmlNode *point, dm_vec3 *location,
-                               dm_error *error) {
-    static const char *const SOCKETS[] = {"x_coordinate", "y_coordinate", "z_coordinate"};
-    const dm_xml *xml = &meter->osim->xml;
-    double value, range[2] = {-INFINITY, INFINITY};
-    *location = dm_vec(0, 0, 0);
-    DM_TRY(dm_xml_numbers(xml, point, "location", location->e, 3, error));
-    for (int k = 0; k < 3; k++) {
-        const xmlNode *node = dm_osim_find_function(dm_xml_child(point, DM_OSIM_MOVING_TAGS[k]));
-        dm_function function;
-        if (!node)
-            continue;
-        DM_TRY(dm_osim_read_function(xml, node, &function, xml->arena, error));
-        DM_TRY(coordinate_value(meter, point, SOCKETS[k], &value, error));
-        location->e[k] = dm_function_evaluate(&function, value).value;
-    }
-    const double tolerance = 1e-5; /* OpenSim's */
-    DM_TRY(dm_xml_numbers(xml, point, "range", range, 2, error));
-    DM_TRY(coordinate_value(meter, point, "coordinate", &value, error));
-    if (value < range[0] - tolerance || value > range[1] + tolerance)
-        *location = dm_hidden();
-    return DM_OK;
-}
-
-static dm_status measure_growth(const path_meter *meter, const xmlNode *path, double *growth,
-                                dm_error *error) {
-    dm_vec3 last_before = dm_hidden(), last_after = dm_hidden();
-    double length_before = 0, length_after = 0;
-    for (const xmlNode *point = dm_xml_set_members(path, "PathPointSet"); point;
-         point = dm_xml_next(point)) {
-        dm_osim_place place;
-        dm_vec3 location;
-        DM_TRY(dm_osim_point_place(meter->osim, point, &place, error));
-        DM_TRY(read_location(meter, point, &location, error));
-        int body = dm_skeleton_find_body(meter->generic, place.body);
-        if (body == DM_NONE || !dm_is_seen(location))
-            continue;
-        location = dm_apply(&place.body_from_frame, location);
-        dm_vec3 before = dm_apply(&meter->before.world_from_body[body], location);
-        dm_vec3 after = dm_apply(&meter->after.world_from_body[body],
-                                 dm_stretch(meter->scaled->bodies[body].scale, location));
-        if (dm_is_seen(last_before)) {
-            length_before += dm_distance(before, last_before);
-            length_after += dm_distance(after, last_after);
+    int count = 0;
+    *lengths = NULL;
+    DM_ALLOC(pose, skeleton->coordinate_count, &scratch, error);
+    dm_skeleton_default_pose(skeleton, pose);
+    DM_TRY(dm_kinematics_create_default(skeleton, &kinematics, &scratch, error));
+    for (const xmlNode *node = osim->model; node; node = dm_xml_walk(node, osim->model))
+        if (dm_xml_is(node, "GeometryPath")) {
+            DM_GROW(*lengths, count + 1, arena, error);
+            DM_TRY(
+                measure_path(osim, skeleton, node, pose, &kinematics, *lengths + count++, error));
         }
-        last_before = before;
-        last_after = after;
-    }
-    *growth = length_before > 0 ? length_after / length_before : 1;
     return DM_OK;
 }
 
-dm_status dm_osim_scale_fibres(dm_osim *osim, const dm_skeleton *generic, const dm_skeleton *scaled,
+dm_status dm_osim_scale_fibres(dm_osim *osim, const dm_skeleton *scaled, const double *before,
                                dm_error *error) {
     static const char *const LENGTHS[] = {"optimal_fiber_length", "tendon_slack_length",
                                           "resting_length", "slack_length"};
     DM_SCRATCH(scratch);
-    path_meter meter = {.osim = osim, .generic = generic, .scaled = scaled};
-    DM_ALLOC(meter.pose, generic->coordinate_count, &scratch, error);
-    dm_skeleton_default_pose(generic, meter.pose);
-    DM_TRY(dm_kinematics_create_default(generic, &meter.before, &scratch, error));
-    DM_TRY(dm_kinematics_create_default(scaled, &meter.after, &scratch, error));
-    for (xmlNode *node = osim->model; node; node = dm_xml_walk(node, osim->model)) {
+    double *after;
+    int index = 0;
+    DM_TRY(dm_osim_measure_paths(osim, scaled, &after, &scratch, error));
+    for (xmlNode *node = osim->model; node && after; node = dm_xml_walk(node, osim->model)) {
         if (!dm_xml_is(node, "GeometryPath"))
             continue;
-        double growth;
-        DM_TRY(measure_growth(&meter, node, &growth, error));
+        double growth = before[index] > 0 ? after[index] / before[index] : 1;
+        xmlNode *owner = dm_xml_is(node->parent, "path") ? node->parent->parent : node->parent;
+        index++;
         for (int i = 0; i < DM_COUNT(LENGTHS); i++)
-            DM_TRY(dm_xml_multiply(&osim->xml, node->parent, LENGTHS[i], &growth, 1, error));
+            DM_TRY(dm_xml_multiply(&osim->xml, owner, LENGTHS[i], &growth, 1, error));
     }
     return DM_OK;
 }

@@ -101,8 +101,8 @@ static dm_status follow_socket(const dm_osim *osim, const xmlNode *owner, const 
                       socket, dm_xml_tag(owner), dm_xml_name(owner), path, socket);
 }
 
-static dm_status read_offset(const dm_xml *xml, const xmlNode *node, const char *translation,
-                             const char *orientation, dm_transform *offset, dm_error *error) {
+dm_status dm_osim_read_offset(const dm_xml *xml, const xmlNode *node, const char *translation,
+                              const char *orientation, dm_transform *offset, dm_error *error) {
     dm_vec3 angles = {{0}};
     offset->origin = angles;
     DM_TRY(dm_xml_numbers(xml, node, translation, offset->origin.e, 3, error));
@@ -120,7 +120,8 @@ dm_status dm_osim_frame_place(const dm_osim *osim, const xmlNode *frame, dm_osim
                               "the frame \"%s\" hangs from itself; correct its <socket_parent>",
                               dm_xml_name(frame));
         dm_transform offset;
-        DM_TRY(read_offset(&osim->xml, frame, "translation", "orientation", &offset, error));
+        DM_TRY(
+            dm_osim_read_offset(&osim->xml, frame, "translation", "orientation", &offset, error));
         place->body_from_frame = dm_compose(&offset, &place->body_from_frame);
         DM_TRY(follow_socket(osim, frame, "parent", &frame, error));
     }
@@ -166,7 +167,8 @@ dm_status dm_osim_joint_places(const dm_osim *osim, const xmlNode *joint, dm_osi
     dm_osim_place *parent = reverse ? moving : base, *child = reverse ? base : moving;
     child->body = dm_xml_name(joint->parent->parent);
     DM_TRY(dm_xml_text(xml, joint, "parent_body", &parent->body, error));
-    DM_TRY(read_offset(xml, joint, "location_in_parent", "orientation_in_parent",
-                       &parent->body_from_frame, error));
-    return read_offset(xml, joint, "location", "orientation", &child->body_from_frame, error);
+    DM_TRY(dm_osim_read_offset(xml, joint, "location_in_parent", "orientation_in_parent",
+                               &parent->body_from_frame, error));
+    return dm_osim_read_offset(xml, joint, "location", "orientation", &child->body_from_frame,
+                               error);
 }

@@ -2,7 +2,7 @@
 #ifndef DM_FORMATS_OPENSIM_OSIM_MODEL_H
 #define DM_FORMATS_OPENSIM_OSIM_MODEL_H
 
-#include "core/skeleton/skeleton.h"
+#include "core/skeleton/muscles/path.h"
 #include "formats/opensim/xml.h"
 
 /* From this version on, joints have a set of their own and refer to frames through sockets. */
@@ -31,6 +31,10 @@ dm_status dm_osim_open(const char *path, dm_osim *osim, dm_arena *arena, dm_erro
 /* Reads the skeleton of an open model. The results are in `arena`. */
 dm_status dm_osim_read_skeleton(const dm_osim *osim, dm_skeleton *skeleton, dm_names *warnings,
                                 dm_arena *arena, dm_error *error);
+
+/* A transform from the two children of these tags. */
+dm_status dm_osim_read_offset(const dm_xml *xml, const xmlNode *node, const char *translation,
+                              const char *orientation, dm_transform *offset, dm_error *error);
 
 /* The place of a <Ground>, <Body> or <PhysicalOffsetFrame>. */
 dm_status dm_osim_frame_place(const dm_osim *osim, const xmlNode *frame, dm_osim_place *place,
@@ -87,9 +91,20 @@ void dm_osim_write_limits(dm_xml *xml, xmlNode *node, const dm_coordinate *coord
 void dm_osim_write_body_socket(dm_xml *xml, xmlNode *owner, const char *tag,
                                const dm_skeleton *skeleton, int body);
 
-/* Scales the fibres, tendons and ligaments of each path by the change in its length from `generic`
- * to `scaled`. Call it before the path's points are scaled. */
-dm_status dm_osim_scale_fibres(dm_osim *osim, const dm_skeleton *generic, const dm_skeleton *scaled,
+/* The coordinate in `socket`, which OpenSim 3 names in a plain child; DM_NONE if none is named. */
+dm_status dm_osim_coordinate(const dm_xml *xml, const dm_skeleton *skeleton, const xmlNode *owner,
+                             const char *socket, int *coordinate, dm_error *error);
+
+/* Reads a <GeometryPath>. After a failure, `path` holds what came before the fault. */
+dm_status dm_osim_read_path(const dm_osim *osim, const dm_skeleton *skeleton, const xmlNode *node,
+                            dm_path_line *path, dm_arena *arena, dm_error *error);
+
+/* The length of each <GeometryPath> in the default pose. */
+dm_status dm_osim_measure_paths(const dm_osim *osim, const dm_skeleton *skeleton, double **lengths,
+                                dm_arena *arena, dm_error *error);
+
+/* Scales the fibres, tendons and ligaments of each path by its growth from those lengths. */
+dm_status dm_osim_scale_fibres(dm_osim *osim, const dm_skeleton *scaled, const double *before,
                                dm_error *error);
 
 #endif

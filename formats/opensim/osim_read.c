@@ -216,7 +216,8 @@ static dm_status read_constraints(model_reader *reader, dm_error *error) {
 dm_status dm_osim_read_skeleton(const dm_osim *osim, dm_skeleton *skeleton, dm_names *warnings,
                                 dm_arena *arena, dm_error *error) {
     model_reader reader = {.osim = osim, .skeleton = skeleton, .arena = arena};
-    *skeleton = (dm_skeleton){.credits = "", .body_count = 1};
+    *skeleton = (dm_skeleton){.credits = "", .gravity = {{0, -DM_GRAVITY, 0}}, .body_count = 1};
+    DM_TRY(dm_xml_numbers(&osim->xml, osim->model, "gravity", skeleton->gravity.e, 3, error));
     DM_TRY(dm_format(&skeleton->name, arena, error, "%s", dm_xml_name(osim->model)));
     DM_ALLOC(skeleton->bodies, 1, arena, error);
     skeleton->bodies[DM_GROUND] = dm_ground();

@@ -161,10 +161,12 @@ dm_status dm_osim_write_scaled(const char *path, const char *source, const dm_sk
         same = dm_text_equal(generic.bodies[b].name, scaled->bodies[b].name);
     if (!same)
         return DM_BAD_INPUT(error, "%s: the model changed while it was in use; run again", source);
-    DM_TRY(dm_osim_scale_fibres(&scaler.osim, &generic, scaled, error));
+    double *lengths;
+    DM_TRY(dm_osim_measure_paths(&scaler.osim, &generic, &lengths, &scratch, error));
     xmlNode *model = scaler.osim.model;
     for (xmlNode *node = model; node; node = dm_xml_walk(node, model))
         DM_TRY(scale_node(&scaler, node, error));
+    DM_TRY(dm_osim_scale_fibres(&scaler.osim, scaled, lengths, error));
     dm_osim_write_markers(&scaler.osim.xml, model, scaled);
     return dm_xml_write(path, &scaler.osim.xml, error);
 }

@@ -140,7 +140,7 @@ dm_status dm_osim_write(const char *path, const dm_skeleton *skeleton, dm_error 
     DM_TRY(dm_xml_create(&xml, WRITTEN_VERSION, &scratch, error));
     xmlNode *model = dm_xml_add(&xml, xml.root, "Model", skeleton->name);
     dm_xml_add(&xml, model, "Ground", "ground");
-    dm_xml_set_text(&xml, model, "gravity", "0 -9.80665 0");
+    dm_xml_set_numbers(&xml, model, "gravity", skeleton->gravity.e, 3);
     dm_xml_set_text(&xml, model, "credits", skeleton->credits);
     dm_xml_set_text(&xml, model, "length_units", "meters");
     dm_xml_set_text(&xml, model, "force_units", "N");

@@ -200,7 +200,8 @@ dm_status dm_xml_numbers(const dm_xml *xml, const xmlNode *parent, const char *t
                           "<%s> holds %d numbers; give it %d, with decimal points", tag, length,
                           count);
     for (int i = 0; i < length; i++) {
-        if (isnan(list[i]) || (isinf(list[i]) && !dm_text_ends_nocase(tag, "range")))
+        if (isnan(list[i]) || (isinf(list[i]) && !dm_text_ends_nocase(tag, "range") &&
+                               !dm_text_ends_nocase(tag, "_control")))
             return DM_BAD_XML(xml, dm_xml_child(parent, tag), error,
                               "<%s> of \"%s\" holds %g; give it a finite number", tag,
                               dm_xml_name(parent), list[i]);
@@ -221,6 +222,14 @@ dm_status dm_xml_flag(const dm_xml *xml, const xmlNode *parent, const char *tag,
         return DM_BAD_XML(xml, dm_xml_child(parent, tag), error,
                           "<%s> is \"%s\"; write true or false", tag, text);
     return DM_OK;
+}
+
+dm_status dm_xml_applies_force(const dm_xml *xml, const xmlNode *force, bool *applies,
+                               dm_error *error) {
+    bool disabled = false;
+    DM_TRY(dm_xml_flag(xml, force, "isDisabled", &disabled, error));
+    *applies = !disabled;
+    return dm_xml_flag(xml, force, "appliesForce", applies, error);
 }
 
 xmlNode *dm_xml_add(dm_xml *xml, xmlNode *parent, const char *tag, const char *name) {

@@ -52,6 +52,10 @@ dm_status dm_xml_numbers(const dm_xml *xml, const xmlNode *parent, const char *t
 dm_status dm_xml_flag(const dm_xml *xml, const xmlNode *parent, const char *tag, bool *flag,
                       dm_error *error);
 
+/* Whether a force is switched on, in either version's words. */
+dm_status dm_xml_applies_force(const dm_xml *xml, const xmlNode *force, bool *applies,
+                               dm_error *error);
+
 /* Puts "PATH:LINE: " before the error's message. */
 void dm_xml_locate(const dm_xml *xml, const xmlNode *node, dm_error *error);
 #define DM_BAD_XML(xml, node, error, ...)                                                          \

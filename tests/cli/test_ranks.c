@@ -21,7 +21,8 @@ TEST(ranks_write_the_same_corpus_and_shards) {
     on_ranks(3, "synth corpus -o shards3 --window 0.5 --shard-windows 70 --balance");
     assert_true(expect_same_folders("shards", "shards3") > 10);
     run_json("synth corpus -o varied --preset video --window 0.5 --variants 3 --shard-windows 11");
-    on_ranks(2, "synth corpus -o varied2 --preset video --window 0.5 --variants 3 --shard-windows 11");
+    on_ranks(2,
+             "synth corpus -o varied2 --preset video --window 0.5 --variants 3 --shard-windows 11");
     assert_true(expect_same_folders("varied", "varied2") > 10);
 }
 
