@@ -1,7 +1,30 @@
 #include "cli/command.h"
 #include "cli/console.h"
 #include "core/base/os.h"
+#include "fitting/fit_dynamics.h"
 #include "fitting/fit_output.h"
+
+static void report_dynamics(const cli_call *call) {
+    const char *name;
+    json_t *trial;
+    int measured = 0, estimated = 0, passed = 0;
+    json_object_foreach(json_object_get(call->summary, "trials"), name, trial) {
+        const json_t *dynamics = json_object_get(trial, "dynamics");
+        if (json_is_true(json_object_get(dynamics, "forces_estimated"))) {
+            estimated++;
+        } else if (dynamics) {
+            measured++;
+            passed += json_is_true(
+                json_object_get(json_object_get(dynamics, "residuals"), "within_thresholds"));
+        }
+    }
+    if (measured > 0)
+        cli_say("Joint moments are in id/. Of %d with measured forces, %d have residuals under the "
+                "thresholds.",
+                measured, passed);
+    else if (estimated > 0)
+        cli_say("Joint moments are in id/, and the estimated ground forces in forces/.");
+}
 
 void cli_report_fit(const cli_call *call) {
     cli_warn("warning", json_object_get(call->summary, "warnings"),
@@ -10,6 +33,7 @@ void cli_report_fit(const cli_call *call) {
     cli_say("%s: model.osim, scaled from %s, and %zu motion%s in ik/, %.1f mm from the markers",
             call->output, dm_path_name(dm_json_get_string(call->summary, "model", "")), trials,
             trials == 1 ? "" : "s", dm_json_get_number(call->summary, "marker_rmse_mm", NAN));
+    report_dynamics(call);
 }
 
 dm_status cli_choose_model(cli_call *call, const char *path, dm_fit_options *options,
@@ -34,6 +58,11 @@ static dm_status run(cli_call *call, dm_error *error) {
          "scale only; do not move markers to fit"},
         {"--no-repair", "", CLI_FLAG, &as_labelled, "trust every label and sample"},
         CLI_FILTER_OPTION(settings.cutoff),
+        {"--dynamics", "", CLI_FLAG, &settings.dynamics.wanted,
+         "also fit masses and motions to the forces, and find joint moments"},
+        {"--forces", "FILE", CLI_TEXT, &settings.dynamics.forces,
+         "the only trial's forces (default: TRIAL_grf.mot, or a .c3d's plates)"},
+        CLI_FORCE_FILTER_OPTION(settings.dynamics.force_cutoff),
         CLI_PERSON_OPTIONS(person),
         CLI_SEX_OPTION(person),
         CLI_UP_OPTION(settings.up),
@@ -41,6 +70,10 @@ static dm_status run(cli_call *call, dm_error *error) {
         {0}};
     CLI_PARSE(call, options, error);
     DM_TRY(cli_check_person(person, error));
+    if (!settings.dynamics.wanted &&
+        (settings.dynamics.forces || settings.dynamics.force_cutoff > 0))
+        return DM_BAD_ARGUMENT(error, "--forces and --force-filter belong to --dynamics; add that");
+    settings.dynamics.unit = read.unit;
     settings.repairs = !as_labelled;
     settings.progress = call->progress;
     dm_names files = {0}, warnings = {0};
@@ -52,6 +85,7 @@ static dm_status run(cli_call *call, dm_error *error) {
     DM_TRY(cli_choose_model(call, files.items[0], &settings, error));
     DM_TRY(dm_staging_begin(&staging, call->output, call->arena, error));
     DM_TRY(dm_fit_subject(&recordings, &settings, &fit, &warnings, call->arena, error));
+    DM_TRY(dm_fit_dynamics(&fit, &settings, &warnings, call->arena, error));
     DM_TRY(dm_fit_summarise(&fit, &warnings, &call->summary, call->arena, error));
     DM_TRY(dm_fit_write(&staging, &fit, call->summary, error));
     cli_report_fit(call);

@@ -10,6 +10,8 @@ static dm_status run(cli_call *call, dm_error *error) {
                                   CLI_PERSON_OPTIONS(settings.enhance.person),
                                   CLI_SEX_OPTION(settings.enhance.person),
                                   CLI_FILTER_OPTION(settings.fit.cutoff),
+                                  {"--dynamics", "", CLI_FLAG, &settings.fit.dynamics.wanted,
+                                   "also estimate the ground forces, and find joint moments"},
                                   CLI_MODEL_OPTION(settings.fit.model),
                                   CLI_MARKERS_OPTION(settings.fit.marker_set),
                                   CLI_SETUP_OPTION(settings.fit.ik_setup),

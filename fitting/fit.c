@@ -92,7 +92,8 @@ static dm_status check_one_kind(const dm_recordings *recordings, dm_error *error
 }
 
 /* An unknown mass is that of the same build: it grows with the square of the height. */
-static dm_status settle_person(dm_fit *fit, dm_names *warnings, dm_arena *arena, dm_error *error) {
+static dm_status settle_person(dm_fit *fit, bool weighs_later, dm_names *warnings, dm_arena *arena,
+                               dm_error *error) {
     const double ordinary_body_mass_index = 23.5, tolerance = 0.15;
     dm_skeleton *skeleton = &fit->skeleton;
     const char *path = fit->recordings->trials->path;
@@ -107,7 +108,7 @@ static dm_status settle_person(dm_fit *fit, dm_names *warnings, dm_arena *arena,
     fit->height_estimated = stated.height == 0 && fitted_height > 0;
     fit->mass_estimated = stated.mass == 0;
     dm_skeleton_set_mass(skeleton, fit->person.mass);
-    if (fit->mass_estimated)
+    if (fit->mass_estimated && !weighs_later)
         DM_TRY(
             dm_names_add(warnings, arena, error,
                          "%s: the mass is not given, so the model's is an estimate, %.0f kg; pass "
@@ -156,6 +157,16 @@ static void release_exceeded_ranges(dm_fit *fit) {
                 fit->skeleton.coordinates[c].clamped = false;
 }
 
+void dm_fit_settle(dm_fit *fit) {
+    double sum = 0, frames = 0;
+    release_exceeded_ranges(fit);
+    for (int i = 0; i < fit->recordings->count; i++) {
+        sum += fit->results[i].mean_error * fit->results[i].measured_count;
+        frames += fit->results[i].measured_count;
+    }
+    fit->mean_error = sum / frames;
+}
+
 dm_status dm_fit_subject(dm_recordings *recordings, const dm_fit_options *options, dm_fit *fit,
                          dm_names *warnings, dm_arena *arena, dm_error *error) {
     bool retargets = recordings->trials->animation && !options->marker_set;
@@ -168,19 +179,15 @@ dm_status dm_fit_subject(dm_recordings *recordings, const dm_fit_options *option
     DM_TRY(retargets
                ? scale_to_animations(recordings, options, fit, &retargeting, warnings, arena, error)
                : scale_to_markers(recordings, options, fit, warnings, arena, error));
-    DM_TRY(settle_person(fit, warnings, arena, error));
+    DM_TRY(settle_person(fit, options->dynamics.wanted, warnings, arena, error));
     DM_TRY(track_trials(fit, retargets ? &retargeting : NULL, options->progress, arena, error));
-    release_exceeded_ranges(fit);
-    double frames = 0;
+    dm_fit_settle(fit);
     for (int i = 0; i < recordings->count; i++) {
         const dm_ik_result *result = &fit->results[i];
-        fit->mean_error += result->mean_error * result->measured_count;
-        frames += result->measured_count;
         DM_TRY(dm_repair_warn(&fit->changes[i], &recordings->trials[i], warnings, arena, error));
         DM_TRY(
             dm_ik_warn(&fit->skeleton, result, recordings->trials[i].path, warnings, arena, error));
     }
-    fit->mean_error /= frames;
     return dm_ik_warn_of_limits(&fit->skeleton, fit->results, recordings->count, warnings, arena,
                                 error);
 }

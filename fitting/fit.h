@@ -4,9 +4,19 @@
 
 #include "core/base/progress.h"
 #include "fitting/ik/track.h"
+#include "fitting/loads/analysis.h"
 #include "fitting/recordings.h"
 #include "fitting/repair/changes.h"
 #include "fitting/scaling/calibrate.h"
+
+/* For dm_fit_dynamics. */
+typedef struct {
+    bool wanted;
+    bool estimates;      /* the forces, and looks for no measured ones */
+    const char *forces;  /* the file of the only trial's; NULL to look for each trial's */
+    double force_cutoff; /* Hz; zero for no filter */
+    double unit;         /* of a C3D file's lengths, in metres; zero to believe it */
+} dm_dynamics_options;
 
 /* Start it at {0}. */
 typedef struct {
@@ -21,6 +31,7 @@ typedef struct {
     bool supple;                /* widen the built-in skeleton's ranges, as for any animation */
     dm_effort effort;
     const dm_progress *progress;
+    dm_dynamics_options dynamics;
 } dm_fit_options;
 
 typedef struct {
@@ -36,12 +47,17 @@ typedef struct {
     double mean_error;            /* metres, over all solved frames */
     dm_person person;             /* no height where it is unknown and the model is a user's */
     bool height_estimated, mass_estimated;
+    dm_analysis *analyses; /* [recordings->count]; NULL without dynamics */
+    dm_names force_files;  /* that were read */
 } dm_fit;
 
 /* Turns the recordings to Y up, and refers to them from then on. Animations are retargeted, unless
  * a marker set says where their joints are. */
 dm_status dm_fit_subject(dm_recordings *recordings, const dm_fit_options *options, dm_fit *fit,
                          dm_names *warnings, dm_arena *arena, dm_error *error);
+
+/* Brings the mean error and the ranges up to date with the motions. */
+void dm_fit_settle(dm_fit *fit);
 
 /* Reads a model, with the markers of `marker_set` added unless that is NULL. Fails if it then has
  * no markers. */

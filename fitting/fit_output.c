@@ -1,5 +1,6 @@
 #include "fitting/fit_output.h"
 
+#include "fitting/loads/output.h"
 #include "formats/opensim/mot.h"
 #include "formats/opensim/osim.h"
 
@@ -61,6 +62,10 @@ dm_status dm_fit_summarise(const dm_fit *fit, const dm_names *warnings, json_t *
                            dm_ik_summary(skeleton, &fit->results[i], recordings->trials[i].path,
                                          fit->turned_from[i]),
                            error));
+    for (int i = 0; i < recordings->count && fit->analyses; i++)
+        DM_TRY(dm_json_set(
+            json_object_get(json_object_get(*summary, "trials"), recordings->names.items[i]),
+            "dynamics", dm_analysis_summary(&fit->analyses[i]), error));
     for (int i = 0; i < recordings->count; i++)
         if (fit->changes[i].count > 0)
             DM_TRY(dm_json_set(json_object_get(*summary, "changes"), recordings->names.items[i],
@@ -85,6 +90,23 @@ dm_status dm_motion_write(const char *path, const dm_motion *motion, const dm_sk
     return dm_mot_write(path, &table, error);
 }
 
+static dm_path trial_file(const char *folder, const char *kind, const char *name,
+                          const char *extension) {
+    return dm_path_join(dm_path_join(folder, kind).text, dm_path_suffixed(name, extension).text);
+}
+
+static dm_status write_trial(const char *folder, const dm_fit *fit, int trial, dm_error *error) {
+    const char *name = fit->recordings->names.items[trial];
+    DM_TRY(dm_motion_write(trial_file(folder, "ik", name, ".mot").text, &fit->results[trial].motion,
+                           &fit->skeleton, error));
+    if (!fit->analyses)
+        return DM_OK;
+    DM_TRY(dm_analysis_write_moments(trial_file(folder, "id", name, ".sto").text,
+                                     &fit->analyses[trial], &fit->skeleton, error));
+    return dm_analysis_write_forces(trial_file(folder, "forces", name, ".mot").text,
+                                    &fit->analyses[trial], &fit->skeleton, error);
+}
+
 dm_status dm_fit_write(const dm_staging *staging, const dm_fit *fit, const json_t *summary,
                        dm_error *error) {
     DM_SCRATCH(scratch);
@@ -92,15 +114,14 @@ dm_status dm_fit_write(const dm_staging *staging, const dm_fit *fit, const json_
     dm_names inputs = {0};
     if (fit->model)
         DM_TRY(dm_names_add(&inputs, &scratch, error, "%s", fit->model));
-    dm_path model = dm_path_join(folder, "model.osim"), motions = dm_path_join(folder, "ik");
+    dm_path model = dm_path_join(folder, "model.osim");
     DM_TRY(fit->model ? dm_osim_write_scaled(model.text, fit->model, &fit->skeleton, error)
                       : dm_osim_write(model.text, &fit->skeleton, error));
     for (int i = 0; i < fit->recordings->count; i++) {
         DM_TRY(dm_names_add(&inputs, &scratch, error, "%s", fit->recordings->trials[i].path));
-        dm_path name = dm_path_suffixed(fit->recordings->names.items[i], ".mot");
-        DM_TRY(dm_motion_write(dm_path_join(motions.text, name.text).text, &fit->results[i].motion,
-                               &fit->skeleton, error));
+        DM_TRY(write_trial(folder, fit, i, error));
     }
+    DM_TRY(dm_names_append(&inputs, &fit->force_files, &scratch, error));
     DM_TRY(dm_json_write(dm_path_join(folder, DM_FIT_SUMMARY).text, summary, error));
     return dm_staging_commit(staging, DM_FIT_SUMMARY, &inputs, error);
 }

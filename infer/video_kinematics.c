@@ -1,6 +1,7 @@
 #include "infer/video_kinematics.h"
 
 #include "core/base/os.h"
+#include "fitting/fit_dynamics.h"
 #include "fitting/fit_output.h"
 #include "infer/person.h"
 
@@ -80,6 +81,7 @@ dm_status dm_video_kinematics(const dm_names *inputs, const char *folder,
     dm_estimated estimated;
     dm_fit_options fit_options = options->fit;
     fit_options.up = (dm_up_choice){DM_UP_GIVEN, options->enhance.up};
+    fit_options.dynamics.estimates = true;
     DM_TRY(dm_video_find_files(inputs, folder, &files, &scratch, error));
     DM_TRY(dm_recordings_read(&files, &options->read, options->enhance.person, &recordings,
                               &warnings, &scratch, error));
@@ -88,6 +90,7 @@ dm_status dm_video_kinematics(const dm_names *inputs, const char *folder,
     DM_TRY(dm_fit_subject(&recordings, &fit_options, &fit, &warnings, &scratch, error));
     fit.height_estimated = estimated.height;
     fit.mass_estimated = estimated.mass;
+    DM_TRY(dm_fit_dynamics(&fit, &fit_options, &warnings, &scratch, error));
     DM_TRY(dm_fit_summarise(&fit, &warnings, summary, arena, error));
     DM_TRY(dm_json_set(*summary, "enhancer", dm_json_string(enhancer->name), error));
     DM_TRY(dm_staging_begin(&staging, folder, &scratch, error));

@@ -32,6 +32,8 @@ dm_status dm_ik_measure(const dm_skeleton *skeleton, const dm_ik_goals *goals,
     dm_kinematics kinematics;
     dm_vec3 *targets;
     int *samples, fewest = dm_fewest_markers(skeleton);
+    result->mean_error = result->weighted_error = result->largest_error = 0;
+    result->measured_count = 0;
     DM_ALLOC(result->frame_errors, result->motion.frame_count, arena, error);
     DM_ALLOC(result->marker_errors, skeleton->marker_count, arena, error);
     DM_ALLOC(samples, skeleton->marker_count, &scratch, error);

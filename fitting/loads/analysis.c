@@ -51,7 +51,7 @@ static dm_status measure_loads(dm_analysis *analysis, const dm_skeleton *skeleto
     const double judging_cutoff = 12;
     DM_SCRATCH(scratch);
     dm_feet feet = dm_find_feet(skeleton);
-    dm_movement movement;
+    dm_trajectory movement;
     dm_stance stance;
     dm_loads *loads = &analysis->loads;
     DM_TRY(dm_names_append(warnings, &options->forces->warnings, arena, error));
@@ -62,8 +62,8 @@ static dm_status measure_loads(dm_analysis *analysis, const dm_skeleton *skeleto
         return DM_OK;
     if (feet.count == 0)
         return refuse_footless(analysis->movement.path, error);
-    DM_TRY(dm_movement_create(&movement, skeleton, motion, analysis->movement.path, judging_cutoff,
-                              &scratch, error));
+    DM_TRY(dm_trajectory_create(&movement, skeleton, motion, analysis->movement.path,
+                                judging_cutoff, &scratch, error));
     DM_TRY(dm_stance_create(&stance, skeleton, &movement, &scratch, error));
     DM_TRY(dm_forces_check_size(options->forces, stance.weight, error));
     dm_loads sampled = *loads, by_nearness;
@@ -97,8 +97,8 @@ static dm_status estimate_loads(dm_analysis *analysis, const dm_skeleton *skelet
         return refuse_footless(analysis->movement.path, error);
     DM_TRY(dm_stance_create(&stance, skeleton, &analysis->movement, &scratch, error));
     if (chooses_cutoff && leaves_the_ground(&stance)) {
-        DM_TRY(dm_movement_create(&analysis->movement, skeleton, motion, analysis->movement.path,
-                                  flying_cutoff, arena, error));
+        DM_TRY(dm_trajectory_create(&analysis->movement, skeleton, motion, analysis->movement.path,
+                                    flying_cutoff, arena, error));
         DM_TRY(dm_stance_create(&stance, skeleton, &analysis->movement, &scratch, error));
     }
     return dm_loads_estimate(&stance, &analysis->loads, arena, error);
@@ -109,9 +109,9 @@ dm_status dm_analysis_prepare(dm_analysis *analysis, const dm_skeleton *skeleton
                               const dm_analysis_options *options, dm_names *warnings,
                               dm_arena *arena, dm_error *error) {
     *analysis = (dm_analysis){0};
-    DM_TRY(dm_movement_create(&analysis->movement, skeleton, motion, path,
-                              isnan(options->cutoff) ? DM_USUAL_CUTOFF : options->cutoff, arena,
-                              error));
+    DM_TRY(dm_trajectory_create(&analysis->movement, skeleton, motion, path,
+                                isnan(options->cutoff) ? DM_USUAL_CUTOFF : options->cutoff, arena,
+                                error));
     if (options->forces)
         return measure_loads(analysis, skeleton, motion, options, warnings, arena, error);
     if (options->unloaded || dm_skeleton_root(skeleton) == DM_NONE)
@@ -120,7 +120,7 @@ dm_status dm_analysis_prepare(dm_analysis *analysis, const dm_skeleton *skeleton
 }
 
 dm_status dm_analysis_crop(dm_analysis *analysis, const double range[2], dm_error *error) {
-    dm_movement *movement = &analysis->movement;
+    dm_trajectory *movement = &analysis->movement;
     dm_motion *motion = &movement->motion;
     double slack = 0.01 / motion->rate;
     ptrdiff_t first = 0, end = motion->frame_count;
@@ -185,7 +185,7 @@ dm_status dm_analysis_solve(dm_analysis *analysis, const dm_skeleton *skeleton,
     DM_TRY(dm_dynamics_create(skeleton, &dynamics, &scratch, error));
     DM_ALLOC(analysis->moments, analysis->loads.frame_count * size, arena, error);
     for (int frame = 0; frame < analysis->loads.frame_count; frame++) {
-        dm_state state = dm_movement_state(&analysis->movement, frame);
+        dm_state state = dm_trajectory_state(&analysis->movement, frame);
         double *moments = analysis->moments + frame * size;
         dm_loads_apply(&analysis->loads, frame, skeleton, state, &dynamics);
         dm_dynamics_solve(skeleton, &dynamics, moments);

@@ -25,7 +25,7 @@ typedef struct {
 } dm_residuals;
 
 typedef struct {
-    dm_movement movement;
+    dm_trajectory movement;
     dm_loads loads;
     double *moments; /* [frame_count][coordinate_count] */
     dm_residuals residuals;

@@ -2,7 +2,7 @@
 #ifndef DM_FITTING_LOADS_LOADS_H
 #define DM_FITTING_LOADS_LOADS_H
 
-#include "core/skeleton/movement.h"
+#include "core/skeleton/trajectory.h"
 
 /* Why a frame's loads cannot be trusted. */
 typedef enum {

@@ -36,8 +36,8 @@ static dm_status resample(const dm_forces *forces, double cutoff, dm_signal *res
     return DM_OK;
 }
 
-static dm_status check_overlap(const dm_forces *forces, const dm_movement *movement, double *range,
-                               dm_error *error) {
+static dm_status check_overlap(const dm_forces *forces, const dm_trajectory *movement,
+                               double *range, dm_error *error) {
     const dm_motion *motion = &movement->motion;
     if (forces->frame_count < 2)
         return DM_BAD_INPUT(error, "%s: forces need two samples or more; export them again",
@@ -56,7 +56,7 @@ static dm_status check_overlap(const dm_forces *forces, const dm_movement *movem
 }
 
 dm_status dm_loads_sample(const dm_forces *forces, double cutoff, const dm_skeleton *skeleton,
-                          const dm_movement *movement, dm_loads *loads, dm_arena *arena,
+                          const dm_trajectory *movement, dm_loads *loads, dm_arena *arena,
                           dm_error *error) {
     DM_SCRATCH(scratch);
     const dm_motion *motion = &movement->motion;

@@ -84,7 +84,7 @@ static dm_status measure_leg(dm_stance *stance, const dm_skeleton *skeleton, dm_
 }
 
 dm_status dm_stance_create(dm_stance *stance, const dm_skeleton *skeleton,
-                           const dm_movement *movement, dm_arena *arena, dm_error *error) {
+                           const dm_trajectory *movement, dm_arena *arena, dm_error *error) {
     DM_SCRATCH(scratch);
     dm_dynamics dynamics;
     *stance = (dm_stance){.feet = dm_find_feet(skeleton),
@@ -100,7 +100,7 @@ dm_status dm_stance_create(dm_stance *stance, const dm_skeleton *skeleton,
     DM_ALLOC(stance->frames, stance->frame_count, arena, error);
     DM_TRY(dm_dynamics_create(skeleton, &dynamics, &scratch, error));
     for (int i = 0; i < stance->frame_count; i++) {
-        dm_dynamics_update(skeleton, dm_movement_state(movement, i), &dynamics);
+        dm_dynamics_update(skeleton, dm_trajectory_state(movement, i), &dynamics);
         dm_dynamics_solve(skeleton, &dynamics, NULL);
         describe_frame(skeleton, &dynamics, stance, &stance->frames[i]);
     }

@@ -2,7 +2,7 @@
 #ifndef DM_FITTING_LOADS_STANCE_H
 #define DM_FITTING_LOADS_STANCE_H
 
-#include "core/skeleton/movement.h"
+#include "core/skeleton/trajectory.h"
 #include "fitting/loads/feet.h"
 
 typedef struct {
@@ -30,7 +30,7 @@ typedef struct {
 
 /* The skeleton has a foot. */
 dm_status dm_stance_create(dm_stance *stance, const dm_skeleton *skeleton,
-                           const dm_movement *movement, dm_arena *arena, dm_error *error);
+                           const dm_trajectory *movement, dm_arena *arena, dm_error *error);
 
 static inline dm_vec3 dm_sole_bottom(const dm_sole *sole) {
     return sole->points[sole->lowest];

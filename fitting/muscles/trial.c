@@ -66,7 +66,7 @@ static dm_status solve_run(const dm_muscle_trial *trial, int first, dm_error *er
     DM_TRY(dm_dynamics_create(trial->skeleton, &dynamics, &scratch, error));
     for (int frame = first; frame < dm_min(first + FRAMES_IN_A_RUN, analysis->loads.frame_count);
          frame++) {
-        dm_state state = dm_movement_state(&analysis->movement, frame);
+        dm_state state = dm_trajectory_state(&analysis->movement, frame);
         dm_loads_apply(&analysis->loads, frame, trial->skeleton, state, &dynamics);
         if (!dm_recruit(&recruitment, state, &dynamics))
             return DM_BAD_INPUT(

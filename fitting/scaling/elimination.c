@@ -26,37 +26,14 @@ void dm_elimination_clear(dm_elimination *elimination) {
     elimination->squares = elimination->freedom = 0;
 }
 
-/* Lists how marker `m` moves with each parameter, and returns their number. */
-static int list_columns(dm_elimination *e, int m) {
-    const dm_skeleton *generic = e->parameters->generic;
-    const dm_marker *marker = &generic->markers[m];
-    const dm_mat3 *rotation = &e->solver.kinematics.world_from_body[marker->body].rotation;
-    int count = 0;
-    for (int body = marker->body; body != DM_GROUND; body = generic->bodies[body].parent)
-        count += 3;
-    for (int body = marker->body, child = DM_NONE, at = count - 3; body != DM_GROUND;
-         child = body, body = generic->bodies[body].parent, at -= 3)
-        for (int k = 0; k < 3; k++) {
-            e->indices[at + k] = dm_scale_parameter(body) + k;
-            e->columns[at + k] =
-                dm_add(e->stretches[body].by_child[k],
-                       child != DM_NONE ? e->stretches[child].by_parent[k]
-                                        : dm_times(marker->location.e[k], dm_column(rotation, k)));
-        }
-    for (int k = 0; k < 3 && e->parameters->offsets[m] != DM_NONE; k++, count++) {
-        e->indices[count] = e->parameters->offsets[m] + k;
-        e->columns[count] = dm_column(rotation, k);
-    }
-    return count;
-}
-
 static void add_marker(dm_elimination *e, const dm_sample *sample, int m, double weight) {
     const dm_ik_solver *solver = &e->solver;
     const dm_marker *marker = &solver->skeleton->markers[m];
     dm_vec3 point = dm_kinematics_marker(&solver->kinematics, marker),
             miss = dm_sub(point, sample->targets[m]);
     ptrdiff_t size = e->equations.size;
-    int count = list_columns(e, m);
+    int count = dm_parameters_list(e->parameters, e->stretches, &solver->kinematics, m, e->indices,
+                                   e->columns);
     for (int i = 0; i < count; i++) {
         dm_vec3 weighted = dm_times(weight * sample->weights[m], e->columns[i]);
         double *restrict row = e->equations.hessian + e->indices[i] * size;

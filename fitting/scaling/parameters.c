@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#include "core/skeleton/scaling.h"
-
 dm_status dm_parameters_create(dm_parameters *parameters, const dm_skeleton *generic, double size,
                                const bool *moves, dm_arena *arena, dm_error *error) {
     int scale_count = dm_scale_parameter(generic->body_count);
@@ -43,6 +41,30 @@ dm_status dm_parameters_apply(const dm_parameters *parameters, dm_skeleton *fitt
         fitted->markers[m].location =
             dm_add(fitted->markers[m].location, dm_parameters_offset(parameters, m));
     return DM_OK;
+}
+
+int dm_parameters_list(const dm_parameters *parameters, const dm_joint_stretch *stretches,
+                       const dm_kinematics *kinematics, int m, int *indices, dm_vec3 *columns) {
+    const dm_skeleton *generic = parameters->generic;
+    const dm_marker *marker = &generic->markers[m];
+    const dm_mat3 *rotation = &kinematics->world_from_body[marker->body].rotation;
+    int count = 0;
+    for (int body = marker->body; body != DM_GROUND; body = generic->bodies[body].parent)
+        count += 3;
+    for (int body = marker->body, child = DM_NONE, at = count - 3; body != DM_GROUND;
+         child = body, body = generic->bodies[body].parent, at -= 3)
+        for (int k = 0; k < 3; k++) {
+            indices[at + k] = dm_scale_parameter(body) + k;
+            columns[at + k] =
+                dm_add(stretches[body].by_child[k],
+                       child != DM_NONE ? stretches[child].by_parent[k]
+                                        : dm_times(marker->location.e[k], dm_column(rotation, k)));
+        }
+    for (int k = 0; k < 3 && parameters->offsets[m] != DM_NONE; k++, count++) {
+        indices[count] = parameters->offsets[m] + k;
+        columns[count] = dm_column(rotation, k);
+    }
+    return count;
 }
 
 dm_status dm_equations_create(dm_equations *equations, int size, dm_arena *arena, dm_error *error) {

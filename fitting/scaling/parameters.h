@@ -3,7 +3,7 @@
 #ifndef DM_FITTING_SCALING_PARAMETERS_H
 #define DM_FITTING_SCALING_PARAMETERS_H
 
-#include "core/skeleton/skeleton.h"
+#include "core/skeleton/scaling.h"
 
 typedef struct {
     const dm_skeleton *generic;
@@ -32,6 +32,11 @@ dm_vec3 dm_parameters_offset(const dm_parameters *parameters, int marker);
 /* Sets `fitted`, a dm_skeleton_copy of the generic skeleton. */
 dm_status dm_parameters_apply(const dm_parameters *parameters, dm_skeleton *fitted,
                               dm_error *error);
+
+/* Lists the parameters that move marker `m`, in increasing order, and how each moves it. Returns
+ * their number. stretches: [body_count], in the pose that `kinematics` holds. */
+int dm_parameters_list(const dm_parameters *parameters, const dm_joint_stretch *stretches,
+                       const dm_kinematics *kinematics, int m, int *indices, dm_vec3 *columns);
 
 dm_status dm_equations_create(dm_equations *equations, int size, dm_arena *arena, dm_error *error);
 void dm_equations_clear(dm_equations *equations);

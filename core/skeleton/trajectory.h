@@ -1,6 +1,6 @@
 /* A motion with its speeds and accelerations. */
-#ifndef DM_CORE_SKELETON_MOVEMENT_H
-#define DM_CORE_SKELETON_MOVEMENT_H
+#ifndef DM_CORE_SKELETON_TRAJECTORY_H
+#define DM_CORE_SKELETON_TRAJECTORY_H
 
 #include "core/skeleton/dynamics.h"
 #include "core/skeleton/motion.h"
@@ -10,15 +10,15 @@ typedef struct {
     dm_motion motion;               /* as filtered, at the times that were given */
     double *speeds, *accelerations; /* shaped like its poses */
     double cutoff;
-} dm_movement;
+} dm_trajectory;
 
 /* Filters and differentiates as OpenSim's tools do. `cutoff` is in Hz, or zero for no filter.
  * Angles that leap by whole turns are joined up first. */
-dm_status dm_movement_create(dm_movement *movement, const dm_skeleton *skeleton,
-                             const dm_motion *motion, const char *path, double cutoff,
-                             dm_arena *arena, dm_error *error);
+dm_status dm_trajectory_create(dm_trajectory *movement, const dm_skeleton *skeleton,
+                               const dm_motion *motion, const char *path, double cutoff,
+                               dm_arena *arena, dm_error *error);
 
-static inline dm_state dm_movement_state(const dm_movement *movement, int frame) {
+static inline dm_state dm_trajectory_state(const dm_trajectory *movement, int frame) {
     ptrdiff_t start = (ptrdiff_t)frame * movement->motion.coordinate_count;
     return (dm_state){movement->motion.poses + start, movement->speeds + start,
                       movement->accelerations + start};

@@ -1,4 +1,4 @@
-#include "core/skeleton/movement.h"
+#include "core/skeleton/trajectory.h"
 
 #include <string.h>
 
@@ -36,7 +36,7 @@ static dm_status reflect_ends(dm_signal *signal, double rate, dm_arena *arena, d
 }
 
 /* The filter needs an even clock, so uneven frames go to one and back. */
-static dm_status filter_and_differentiate(dm_movement *movement, const dm_skeleton *skeleton,
+static dm_status filter_and_differentiate(dm_trajectory *movement, const dm_skeleton *skeleton,
                                           dm_error *error) {
     DM_SCRATCH(scratch);
     const dm_motion *motion = &movement->motion;
@@ -64,16 +64,16 @@ static dm_status filter_and_differentiate(dm_movement *movement, const dm_skelet
     return DM_OK;
 }
 
-dm_status dm_movement_create(dm_movement *movement, const dm_skeleton *skeleton,
-                             const dm_motion *motion, const char *path, double cutoff,
-                             dm_arena *arena, dm_error *error) {
+dm_status dm_trajectory_create(dm_trajectory *movement, const dm_skeleton *skeleton,
+                               const dm_motion *motion, const char *path, double cutoff,
+                               dm_arena *arena, dm_error *error) {
     enum { FEWEST_FRAMES = 3 };
     if (motion->frame_count < FEWEST_FRAMES)
         return DM_BAD_INPUT(
             error, "%s: accelerations need %d frames, and there are %d; give a longer motion", path,
             FEWEST_FRAMES, motion->frame_count);
     size_t count = (size_t)motion->frame_count * (size_t)motion->coordinate_count;
-    *movement = (dm_movement){.path = path, .motion = *motion, .cutoff = cutoff};
+    *movement = (dm_trajectory){.path = path, .motion = *motion, .cutoff = cutoff};
     DM_ALLOC(movement->motion.poses, count, arena, error);
     DM_ALLOC(movement->speeds, count, arena, error);
     DM_ALLOC(movement->accelerations, count, arena, error);

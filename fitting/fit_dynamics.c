@@ -1,0 +1,225 @@
+#include "fitting/fit_dynamics.h"
+
+#include "core/base/linalg.h"
+#include "core/base/smoothing.h"
+#include "core/skeleton/scaling.h"
+#include "fitting/balance/balance.h"
+#include "fitting/loads/discovery.h"
+#include "fitting/loads/output.h"
+#include "fitting/loads/stance.h"
+#include "formats/forces/force_file.h"
+
+typedef struct {
+    dm_fit *fit;
+    const dm_fit_options *options;
+    dm_forces *forces; /* [trial count]; with no source where none were measured */
+    dm_names *warnings;
+    dm_arena *arena;
+} stage;
+
+static const char *path_of(const stage *s, int trial) {
+    return s->fit->recordings->trials[trial].path;
+}
+
+static dm_status read_forces(stage *s, int trial, dm_arena *arena, dm_error *error) {
+    const dm_dynamics_options *options = &s->options->dynamics;
+    dm_forces *forces = &s->forces[trial];
+    if (options->forces && s->fit->recordings->count > 1)
+        return DM_BAD_ARGUMENT(error,
+                               "--forces names one trial's forces; with several trials, leave "
+                               "it out and put TRIAL_grf.mot beside each");
+    if (options->forces)
+        DM_TRY(dm_force_file_read(options->forces, 0, forces, arena, error));
+    else if (!options->estimates)
+        DM_TRY(dm_forces_discover(path_of(s, trial), options->unit, forces, arena, error));
+    if (forces->source_count == 0 && options->forces)
+        return DM_BAD_INPUT(error, "%s: the file holds no force plates; name one that does",
+                            options->forces);
+    if (forces->source_count == 0)
+        return DM_OK;
+    DM_TRY(dm_names_add(&s->fit->force_files, s->arena, error, "%s", forces->path));
+    return dm_forces_orient(forces, s->fit->turned_from[trial], arena, error);
+}
+
+static dm_status prepare(stage *s, int trial, dm_analysis *analysis, dm_names *warnings,
+                         dm_arena *arena, dm_error *error) {
+    bool measured = s->forces[trial].source_count > 0;
+    dm_analysis_options options = {.forces = measured ? &s->forces[trial] : NULL,
+                                   .cutoff = measured || s->options->cutoff > 0 ? 0 : NAN,
+                                   .force_cutoff = s->options->dynamics.force_cutoff};
+    DM_TRY(dm_analysis_prepare(analysis, &s->fit->skeleton, &s->fit->results[trial].motion,
+                               path_of(s, trial), &options, warnings, arena, error));
+    if (measured)
+        DM_TRY(dm_format(&analysis->loads.source, arena, error, "%s", s->forces[trial].path));
+    return DM_OK;
+}
+
+/* Gives the skeleton the median of the weights that the trials' plates bear. */
+static dm_status weigh(stage *s, dm_error *error) {
+    DM_SCRATCH(scratch);
+    dm_fit *fit = s->fit;
+    double *ratios;
+    int count = 0;
+    DM_ALLOC(ratios, fit->recordings->count, &scratch, error);
+    for (int i = 0; i < fit->recordings->count; i++) {
+        DM_SCRATCH(own);
+        dm_analysis analysis;
+        if (s->forces[i].source_count == 0)
+            continue;
+        DM_TRY(prepare(s, i, &analysis, &(dm_names){0}, &own, error));
+        if (!isnan(analysis.loads.weight_ratio))
+            ratios[count++] = analysis.loads.weight_ratio;
+    }
+    if (count > 0)
+        dm_skeleton_set_mass(&fit->skeleton,
+                             dm_skeleton_mass(&fit->skeleton) * dm_quantile(ratios, count, 0.5));
+    return DM_OK;
+}
+
+static dm_status smooth_movement(const stage *s, dm_trajectory *movement, dm_arena *arena,
+                                 dm_error *error) {
+    const double cutoff = TUNE("CUT", 15);
+    const dm_skeleton *skeleton = &s->fit->skeleton;
+    dm_motion motion = movement->motion;
+    dm_signal signal = {motion.frame_count, motion.coordinate_count, NULL, motion.poses};
+    if (s->options->cutoff > 0) /* it was filtered as it was found */
+        return DM_OK;
+    DM_TRY(dm_signal_clock(motion.times, motion.frame_count, motion.rate, &signal.times, arena,
+                           error));
+    DM_TRY(dm_signal_smooth(&signal, cutoff, error));
+    for (int frame = 0; frame < motion.frame_count; frame++)
+        dm_skeleton_apply_couplings(skeleton, dm_motion_pose(&motion, frame));
+    return dm_trajectory_create(movement, skeleton, &motion, movement->path, 0, arena, error);
+}
+
+static dm_status describe_trial(const stage *s, int index, dm_balance_trial *trial, dm_arena *arena,
+                                dm_error *error) {
+    const dm_fit *fit = s->fit;
+    dm_analysis *analysis = &fit->analyses[index];
+    double *weights, *trusts, total = 0;
+    DM_ALLOC(weights, fit->skeleton.marker_count, arena, error);
+    DM_ALLOC(trusts, analysis->loads.frame_count, arena, error);
+    for (int m = 0; m < fit->skeleton.marker_count; m++) {
+        weights[m] =
+            fit->observations[index].columns[m] == DM_NONE ? 0 : fit->goals.marker_weights[m];
+        total += weights[m];
+    }
+    for (int m = 0; m < fit->skeleton.marker_count; m++)
+        weights[m] /= total;
+    dm_balance_trust(&analysis->loads, analysis->movement.motion.times, trusts);
+    *trial = (dm_balance_trial){&analysis->movement, &analysis->loads, trusts, weights};
+    return smooth_movement(s, &analysis->movement, arena, error);
+}
+
+static dm_status balance(stage *s, dm_error *error) {
+    DM_SCRATCH(scratch);
+    dm_fit *fit = s->fit;
+    dm_balance_trial *trials;
+    dm_motion **motions;
+    int count = 0;
+    DM_ALLOC(trials, fit->recordings->count, &scratch, error);
+    DM_ALLOC(motions, fit->recordings->count, &scratch, error);
+    for (int i = 0; i < fit->recordings->count; i++) {
+        if (s->forces[i].source_count == 0)
+            continue;
+        DM_TRY(prepare(s, i, &fit->analyses[i], s->warnings, s->arena, error));
+        DM_TRY(describe_trial(s, i, &trials[count], &scratch, error));
+        motions[count++] = &fit->results[i].motion;
+    }
+    return dm_balance(
+        &(dm_balance_problem){trials, count, !s->options->keep_markers, s->options->progress},
+        &fit->skeleton, motions, fit->calibration.offsets, error);
+}
+
+static dm_status report_mass(stage *s, double before, dm_error *error) {
+    const double same = 0.05;
+    dm_fit *fit = s->fit;
+    double mass = dm_skeleton_mass(&fit->skeleton);
+    if (mass == before)
+        return fit->mass_estimated
+                   ? dm_names_add(s->warnings, s->arena, error,
+                                  "%s: the mass is not given, so the loads are for an estimate of "
+                                  "%.0f kg; pass --mass",
+                                  path_of(s, 0), mass)
+                   : DM_OK;
+    if (!fit->mass_estimated && fabs(mass / before - 1) > same)
+        DM_TRY(dm_names_add(s->warnings, s->arena, error,
+                            "%s: the mass is given as %.1f kg, but the forces bear %.1f kg, which "
+                            "the model now has; check both",
+                            path_of(s, 0), before, mass));
+    fit->person.mass = mass;
+    fit->mass_estimated = false;
+    return DM_OK;
+}
+
+/* Balancing has changed the skeleton, so a trial that took no part in it is tracked again. */
+static dm_status finish_trial(stage *s, int trial, dm_error *error) {
+    dm_fit *fit = s->fit;
+    dm_analysis *analysis = &fit->analyses[trial];
+    dm_ik_result *result = &fit->results[trial];
+    const dm_observation *observation = &fit->observations[trial];
+    if (s->forces[trial].source_count > 0) {
+        DM_TRY(dm_ik_measure(&fit->skeleton, &fit->goals, observation, result, s->arena, error));
+        DM_TRY(dm_trajectory_create(&analysis->movement, &fit->skeleton, &result->motion,
+                                    path_of(s, trial), 0, s->arena, error));
+    } else {
+        if (fit->force_files.count > 0)
+            DM_TRY(dm_ik_track(&fit->skeleton, &fit->goals, observation, result, s->arena, error));
+        DM_TRY(prepare(s, trial, analysis, s->warnings, s->arena, error));
+    }
+    DM_TRY(dm_analysis_solve(analysis, &fit->skeleton, false, s->arena, error));
+    DM_TRY(dm_analysis_warn(analysis, &fit->skeleton, s->warnings, s->arena, error));
+    if (analysis->loads.source && !isnan(analysis->residuals.force) &&
+        !dm_residuals_pass(&analysis->residuals))
+        DM_TRY(
+            dm_names_add(s->warnings, s->arena, error,
+                         "%s: the residuals stay above the thresholds of Hicks et al.; check the "
+                         "plates' zero and place, and that nothing else bears weight",
+                         path_of(s, trial)));
+    return DM_OK;
+}
+
+static dm_status warn_of_estimates(stage *s, dm_error *error) {
+    DM_SCRATCH(scratch);
+    dm_names names = {0};
+    for (int i = 0; i < s->fit->recordings->count; i++)
+        if (s->fit->analyses[i].loads.estimated)
+            DM_TRY(dm_names_add(&names, &scratch, error, "%s", s->fit->recordings->names.items[i]));
+    if (names.count == 0)
+        return DM_OK;
+    return dm_names_add(
+        s->warnings, s->arena, error, "%s: the ground forces are estimates from the motion%s",
+        dm_names_list(&names).text,
+        s->options->dynamics.estimates
+            ? ""
+            : "; if they were measured, put them beside the trial as TRIAL_grf.mot");
+}
+
+dm_status dm_fit_dynamics(dm_fit *fit, const dm_fit_options *options, dm_names *warnings,
+                          dm_arena *arena, dm_error *error) {
+    DM_SCRATCH(scratch);
+    stage s = {fit, options, NULL, warnings, arena};
+    int count = fit->recordings->count;
+    double mass = dm_skeleton_mass(&fit->skeleton);
+    if (!options->dynamics.wanted)
+        return DM_OK;
+    if (dm_find_feet(&fit->skeleton).count == 0)
+        return DM_BAD_INPUT(
+            error,
+            "%s: the model has no foot, a body named calcn or foot on one that moves "
+            "freely; leave --dynamics out, and run `id` with an ExternalLoads .xml",
+            fit->model);
+    DM_ALLOC(s.forces, count, &scratch, error);
+    DM_ALLOC(fit->analyses, count, arena, error);
+    for (int i = 0; i < count; i++)
+        DM_TRY(read_forces(&s, i, &scratch, error));
+    if (fit->force_files.count > 0) {
+        DM_TRY(weigh(&s, error));
+        DM_TRY(balance(&s, error));
+    }
+    DM_TRY(report_mass(&s, mass, error));
+    for (int i = 0; i < count; i++)
+        DM_TRY(finish_trial(&s, i, error));
+    dm_fit_settle(fit);
+    return warn_of_estimates(&s, error);
+}
