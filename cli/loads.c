@@ -53,8 +53,8 @@ dm_status cli_loads_solve(cli_call *call, const cli_load_settings *settings, cli
     const char *path = call->inputs.items[1];
     dm_motion motion;
     dm_forces forces;
-    dm_analysis_options options = {.cutoff = settings->cutoff,
-                                   .force_cutoff = settings->force_cutoff};
+    dm_analysis_options options = {
+        .cutoff = settings->cutoff, .force_cutoff = settings->force_cutoff, .as_opensim = true};
     options.unloaded = settings->forces && dm_text_equal(settings->forces, "none");
     if (settings->cutoff < 0)
         return DM_BAD_ARGUMENT(error, "--filter takes a frequency, or 0 for no filter");

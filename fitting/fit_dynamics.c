@@ -1,7 +1,6 @@
 #include "fitting/fit_dynamics.h"
 
 #include "core/base/linalg.h"
-#include "core/base/smoothing.h"
 #include "core/skeleton/scaling.h"
 #include "fitting/balance/balance.h"
 #include "fitting/loads/discovery.h"
@@ -45,8 +44,10 @@ static dm_status prepare(stage *s, int trial, dm_analysis *analysis, dm_names *w
                          dm_arena *arena, dm_error *error) {
     bool measured = s->forces[trial].source_count > 0;
     dm_analysis_options options = {.forces = measured ? &s->forces[trial] : NULL,
-                                   .cutoff = measured || s->options->cutoff > 0 ? 0 : NAN,
+                                   .cutoff = measured ? TUNE("CUT", 15) : NAN,
                                    .force_cutoff = s->options->dynamics.force_cutoff};
+    if (s->options->cutoff > 0) /* the motion was filtered as it was found */
+        options.cutoff = 0;
     DM_TRY(dm_analysis_prepare(analysis, &s->fit->skeleton, &s->fit->results[trial].motion,
                                path_of(s, trial), &options, warnings, arena, error));
     if (measured)
@@ -76,29 +77,12 @@ static dm_status weigh(stage *s, dm_error *error) {
     return DM_OK;
 }
 
-static dm_status smooth_movement(const stage *s, dm_trajectory *movement, dm_arena *arena,
-                                 dm_error *error) {
-    const double cutoff = TUNE("CUT", 15);
-    const dm_skeleton *skeleton = &s->fit->skeleton;
-    dm_motion motion = movement->motion;
-    dm_signal signal = {motion.frame_count, motion.coordinate_count, NULL, motion.poses};
-    if (s->options->cutoff > 0) /* it was filtered as it was found */
-        return DM_OK;
-    DM_TRY(dm_signal_clock(motion.times, motion.frame_count, motion.rate, &signal.times, arena,
-                           error));
-    DM_TRY(dm_signal_smooth(&signal, cutoff, error));
-    for (int frame = 0; frame < motion.frame_count; frame++)
-        dm_skeleton_apply_couplings(skeleton, dm_motion_pose(&motion, frame));
-    return dm_trajectory_create(movement, skeleton, &motion, movement->path, 0, arena, error);
-}
-
 static dm_status describe_trial(const stage *s, int index, dm_balance_trial *trial, dm_arena *arena,
                                 dm_error *error) {
     const dm_fit *fit = s->fit;
     dm_analysis *analysis = &fit->analyses[index];
-    double *weights, *trusts, total = 0;
+    double *weights, total = 0;
     DM_ALLOC(weights, fit->skeleton.marker_count, arena, error);
-    DM_ALLOC(trusts, analysis->loads.frame_count, arena, error);
     for (int m = 0; m < fit->skeleton.marker_count; m++) {
         weights[m] =
             fit->observations[index].columns[m] == DM_NONE ? 0 : fit->goals.marker_weights[m];
@@ -106,9 +90,8 @@ static dm_status describe_trial(const stage *s, int index, dm_balance_trial *tri
     }
     for (int m = 0; m < fit->skeleton.marker_count; m++)
         weights[m] /= total;
-    dm_balance_trust(&analysis->loads, analysis->movement.motion.times, trusts);
-    *trial = (dm_balance_trial){&analysis->movement, &analysis->loads, trusts, weights};
-    return smooth_movement(s, &analysis->movement, arena, error);
+    *trial = (dm_balance_trial){&analysis->movement, &analysis->loads, weights};
+    return DM_OK;
 }
 
 static dm_status balance(stage *s, dm_error *error) {
@@ -152,6 +135,24 @@ static dm_status report_mass(stage *s, double before, dm_error *error) {
     return DM_OK;
 }
 
+/* `factor` is what balancing did to the mass that the plates were compared with. */
+static dm_status warn_of_other_weights(stage *s, double factor, dm_error *error) {
+    const double same = 0.03;
+    DM_SCRATCH(scratch);
+    dm_fit *fit = s->fit;
+    dm_names names = {0};
+    double mass = dm_skeleton_mass(&fit->skeleton);
+    for (int i = 0; i < fit->recordings->count; i++) {
+        double *ratio = &fit->analyses[i].loads.weight_ratio;
+        if (s->forces[i].source_count > 0 && fabs(*ratio / factor - 1) > same)
+            DM_TRY(dm_names_add(&names, &scratch, error, "%s (%.1f kg)", fit->recordings->names.items[i], mass * *ratio / factor));
+        *ratio = NAN;
+    }
+    if (names.count == 0)
+        return DM_OK;
+    return dm_names_add(s->warnings, s->arena, error, "%s: the plates bear another weight than the model's %.1f kg, which stays in the residuals; if the trials are from different days, fit each day apart", dm_names_list(&names).text, mass);
+}
+
 /* Balancing has changed the skeleton, so a trial that took no part in it is tracked again. */
 static dm_status finish_trial(stage *s, int trial, dm_error *error) {
     dm_fit *fit = s->fit;
@@ -161,7 +162,7 @@ static dm_status finish_trial(stage *s, int trial, dm_error *error) {
     if (s->forces[trial].source_count > 0) {
         DM_TRY(dm_ik_measure(&fit->skeleton, &fit->goals, observation, result, s->arena, error));
         DM_TRY(dm_trajectory_create(&analysis->movement, &fit->skeleton, &result->motion,
-                                    path_of(s, trial), 0, s->arena, error));
+                                    path_of(s, trial), (dm_filter){0}, s->arena, error));
     } else {
         if (fit->force_files.count > 0)
             DM_TRY(dm_ik_track(&fit->skeleton, &fit->goals, observation, result, s->arena, error));
@@ -215,7 +216,9 @@ dm_status dm_fit_dynamics(dm_fit *fit, const dm_fit_options *options, dm_names *
         DM_TRY(read_forces(&s, i, &scratch, error));
     if (fit->force_files.count > 0) {
         DM_TRY(weigh(&s, error));
+        double weighed = dm_skeleton_mass(&fit->skeleton);
         DM_TRY(balance(&s, error));
+        DM_TRY(warn_of_other_weights(&s, dm_skeleton_mass(&fit->skeleton) / weighed, error));
     }
     DM_TRY(report_mass(&s, mass, error));
     for (int i = 0; i < count; i++)

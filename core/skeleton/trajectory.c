@@ -4,6 +4,7 @@
 
 #include "core/base/derivatives.h"
 #include "core/base/number.h"
+#include "core/base/smoothing.h"
 
 static void join_turns(const dm_skeleton *skeleton, dm_motion *motion) {
     for (int c = 0; c < skeleton->coordinate_count; c++)
@@ -44,8 +45,6 @@ static dm_status filter_and_differentiate(dm_trajectory *movement, const dm_skel
     double *results[3] = {motion->poses, movement->speeds, movement->accelerations}, *found[3];
     DM_TRY(dm_signal_clock(motion->times, motion->frame_count, motion->rate, &given.times, &scratch,
                            error));
-    if (movement->cutoff == 0)
-        return dm_signal_derivatives(&given, results[1], results[2], error);
     DM_TRY(dm_signal_resample(&given, motion->rate, motion->rate, 0, &even, &scratch, error));
     DM_TRY(dm_signal_lowpass_as_opensim(&even, motion->rate, movement->cutoff, error));
     DM_TRY(reflect_ends(&even, motion->rate, &scratch, error));
@@ -64,8 +63,23 @@ static dm_status filter_and_differentiate(dm_trajectory *movement, const dm_skel
     return DM_OK;
 }
 
+static dm_status smooth_and_differentiate(dm_trajectory *movement, const dm_skeleton *skeleton,
+                                          dm_error *error) {
+    DM_SCRATCH(scratch);
+    const dm_motion *motion = &movement->motion;
+    dm_signal signal = {motion->frame_count, motion->coordinate_count, NULL, motion->poses};
+    DM_TRY(dm_signal_clock(motion->times, motion->frame_count, motion->rate, &signal.times,
+                           &scratch, error));
+    if (movement->cutoff > 0) {
+        DM_TRY(dm_signal_smooth(&signal, movement->cutoff, error));
+        for (int frame = 0; frame < motion->frame_count; frame++)
+            dm_skeleton_apply_couplings(skeleton, dm_motion_pose(motion, frame));
+    }
+    return dm_signal_derivatives(&signal, movement->speeds, movement->accelerations, error);
+}
+
 dm_status dm_trajectory_create(dm_trajectory *movement, const dm_skeleton *skeleton,
-                               const dm_motion *motion, const char *path, double cutoff,
+                               const dm_motion *motion, const char *path, dm_filter filter,
                                dm_arena *arena, dm_error *error) {
     enum { FEWEST_FRAMES = 3 };
     if (motion->frame_count < FEWEST_FRAMES)
@@ -73,13 +87,15 @@ dm_status dm_trajectory_create(dm_trajectory *movement, const dm_skeleton *skele
             error, "%s: accelerations need %d frames, and there are %d; give a longer motion", path,
             FEWEST_FRAMES, motion->frame_count);
     size_t count = (size_t)motion->frame_count * (size_t)motion->coordinate_count;
-    *movement = (dm_trajectory){.path = path, .motion = *motion, .cutoff = cutoff};
+    *movement = (dm_trajectory){.path = path, .motion = *motion, .cutoff = filter.cutoff};
     DM_ALLOC(movement->motion.poses, count, arena, error);
     DM_ALLOC(movement->speeds, count, arena, error);
     DM_ALLOC(movement->accelerations, count, arena, error);
     memcpy(movement->motion.poses, motion->poses, count * sizeof *motion->poses);
     join_turns(skeleton, &movement->motion);
-    dm_status status = filter_and_differentiate(movement, skeleton, error);
+    dm_status status = filter.as_opensim && filter.cutoff > 0
+                           ? filter_and_differentiate(movement, skeleton, error)
+                           : smooth_and_differentiate(movement, skeleton, error);
     if (status != DM_OK)
         dm_error_prefix(error, "%s", path);
     return status;

@@ -12,10 +12,15 @@ typedef struct {
     double cutoff;
 } dm_trajectory;
 
-/* Filters and differentiates as OpenSim's tools do. `cutoff` is in Hz, or zero for no filter.
- * Angles that leap by whole turns are joined up first. */
+typedef struct {
+    double cutoff;   /* Hz; zero for no filter */
+    bool as_opensim; /* whose filter takes the accelerations to zero at both ends */
+} dm_filter;
+
+/* Filters, and differentiates as OpenSim's tools do. Angles that leap by whole turns are joined up
+ * first. */
 dm_status dm_trajectory_create(dm_trajectory *movement, const dm_skeleton *skeleton,
-                               const dm_motion *motion, const char *path, double cutoff,
+                               const dm_motion *motion, const char *path, dm_filter filter,
                                dm_arena *arena, dm_error *error);
 
 static inline dm_state dm_trajectory_state(const dm_trajectory *movement, int frame) {

@@ -12,21 +12,6 @@
 /* Seconds. */
 static const double SAMPLE = 2.5, SAMPLES = 25, LONGEST = 20, OVERLAP = 4;
 
-void dm_balance_trust(const dm_loads *loads, const double *times, double *trusts) {
-    const double onset =
-        TUNE("ONSET", 0.15); /* seconds beside unknown loads, in which some may be lacking */
-    for (int i = 0; i < loads->frame_count; i++)
-        trusts[i] = dm_loads_sum_is_known(loads, i);
-    for (int way = -1; way <= 1; way += 2) {
-        double unknown = INFINITY;
-        for (int i = way < 0 ? loads->frame_count - 1 : 0; i >= 0 && i < loads->frame_count;
-             i += way) {
-            unknown = dm_loads_sum_is_known(loads, i) ? unknown : times[i];
-            trusts[i] = fmin(trusts[i], pow(fabs(times[i] - unknown) / onset, 2));
-        }
-    }
-}
-
 typedef struct {
     const dm_balance_problem *problem;
     dm_skeleton *skeleton;
@@ -57,10 +42,10 @@ static dm_status cut_pieces(balancer *b, double longest, double overlap, dm_aren
     return DM_OK;
 }
 
-static double trusted_time(const dm_piece *piece) {
+static double known_time(const dm_piece *piece) {
     double sum = 0;
     for (int i = 0; i < piece->count; i++)
-        sum += piece->trial->trusts[piece->first + i];
+        sum += dm_loads_sum_is_known(piece->trial->loads, piece->first + i);
     return sum / piece->trial->movement->motion.rate;
 }
 
@@ -69,9 +54,9 @@ static void thin_pieces(balancer *b) {
     double total = 0, credit = 0.5;
     int kept = 0;
     for (int i = 0; i < b->count; i++)
-        total += trusted_time(&b->pieces[i]);
+        total += known_time(&b->pieces[i]);
     for (int i = 0; i < b->count; i++) {
-        if (trusted_time(&b->pieces[i]) == 0)
+        if (known_time(&b->pieces[i]) == 0)
             continue;
         credit += fmin(SAMPLES / total, 1);
         if (credit >= 1) {
@@ -126,8 +111,8 @@ static dm_status move_composition(balancer *b, dm_equations *each, dm_error *err
     double time = 0, excess = 0;
     DM_TRY(dm_equations_create(&sum, c->count, &scratch, error));
     for (int i = 0; i < b->count; i++) {
-        time += trusted_time(&b->pieces[i]);
-        excess += trusted_time(&b->pieces[i]) * b->pieces[i].bias.e[1];
+        time += known_time(&b->pieces[i]);
+        excess += known_time(&b->pieces[i]) * b->pieces[i].bias.e[1];
     }
     for (int i = 0; i < b->count; i++) {
         dm_equations_add(&sum, independent_frames / fmax(time, 1), &each[i]);
@@ -144,7 +129,7 @@ static dm_status move_composition(balancer *b, dm_equations *each, dm_error *err
     dm_solve_cholesky(sum.hessian, c->count, sum.gradient, 1);
     for (int i = 0; i < c->count; i++)
         c->values[i] -= sum.gradient[i];
-    c->mass -= excess / time / DM_GRAVITY;
+    c->mass /= 1 + excess / time / (c->mass * DM_GRAVITY);
     return dm_composition_apply(c, b->skeleton, error);
 }
 

@@ -18,7 +18,4 @@ typedef struct {
 dm_status dm_balance(const dm_balance_problem *problem, dm_skeleton *skeleton,
                      dm_motion *const *motions, dm_vec3 *offsets, dm_error *error);
 
-/* Sets trusts[frame_count] for a dm_balance_trial. */
-void dm_balance_trust(const dm_loads *loads, const double *times, double *trusts);
-
 #endif

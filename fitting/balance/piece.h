@@ -12,7 +12,6 @@ enum { DM_SPAN = 6 }; /* the control points that shape one instant */
 typedef struct {
     const dm_trajectory *movement; /* that the markers alone give */
     const dm_loads *loads;         /* as measured, in its frames */
-    const double *trusts;          /* [frame_count]: from 0 where their sum is unknown, to 1 */
     const double *marker_weights;  /* [marker_count], with a sum of one */
 } dm_balance_trial;
 
@@ -32,7 +31,9 @@ typedef struct {
     int control_count;
     double spacing;   /* seconds between the knots */
     double *controls; /* [control_count][freedoms->count] */
-    dm_vec3 bias;     /* a steady force that the plates lack: their drift, or a load carried */
+    /* Newtons that the plates lack throughout. Along X and Z it is a steady force, as from a drift or
+     * a tilt. Along Y it is for each body weight that they bear, as if the subject's had changed. */
+    dm_vec3 bias;
 } dm_piece;
 
 /* With no correction. It has two frames or more. */

@@ -196,13 +196,15 @@ static void fill_rows(dm_terms *t, const gauge *g) {
 static double add_residual(dm_terms *t, const dm_piece *piece, int frame, dm_state state,
                            dm_piece_equations *equations) {
     const dm_composition *composition = t->composition;
-    double weight = composition->mass * DM_GRAVITY, trust = piece->trial->trusts[frame];
+    double weight = composition->mass * DM_GRAVITY;
     gauge g = {dm_subtree_centre(&composition->start, &t->solver.kinematics, composition->root),
-               trust / (FORCE * weight), trust / (MOMENT * weight * t->length)};
-    dm_wrench left = dm_wrench_add(t->response.dynamics.transmitted[composition->root], -1,
-                                   dm_loads_total(piece->trial->loads, frame));
+               1 / (FORCE * weight), 1 / (MOMENT * weight * t->length)};
+    dm_wrench measured = dm_loads_total(piece->trial->loads, frame);
+    dm_wrench left = dm_wrench_add(t->response.dynamics.transmitted[composition->root], -1, measured);
+    dm_wrench biases[DM_BIAS_COLUMNS] = {dm_force_at(dm_unit_axis(0), g.about), {dm_times(1 / weight, measured.force), dm_times(1 / weight, measured.moment)}, dm_force_at(dm_unit_axis(2), g.about)};
     double misses[ROWS] = {0}, cost = 0;
-    left = dm_wrench_add(left, -1, dm_force_at(piece->bias, g.about));
+    for (int k = 0; k < DM_BIAS_COLUMNS; k++)
+        left = dm_wrench_add(left, -piece->bias.e[k], biases[k]);
     add_column(&g, 1, left, misses, 1);
     for (int k = 0; k < ROWS; k++)
         cost += misses[k] * misses[k];
@@ -213,7 +215,7 @@ static double add_residual(dm_terms *t, const dm_piece *piece, int frame, dm_sta
     fill_rows(t, &g);
     memset(t->sides, 0, (size_t)columns * ROWS * sizeof *t->sides);
     for (int k = 0; k < DM_BIAS_COLUMNS; k++)
-        add_column(&g, -1, dm_force_at(dm_unit_axis(k), g.about), t->sides + k, columns);
+        add_column(&g, -1, biases[k], t->sides + k, columns);
     if (has_composition(equations)) {
         dm_composition_respond(composition, &t->response, t->by);
         for (int i = 0; i < composition->count; i++)
@@ -242,7 +244,7 @@ double dm_terms_add(dm_terms *terms, const dm_piece *piece, int frame,
     cost += add_coordinates(t, equations);
     if (equations)
         spread(t, &equations->band);
-    if (piece->trial->trusts[frame] > 0)
+    if (dm_loads_sum_is_known(piece->trial->loads, frame))
         cost += add_residual(t, piece, frame, state, equations);
     return cost;
 }

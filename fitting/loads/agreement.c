@@ -103,6 +103,26 @@ static void flag_missed(dm_loads *loads, const dm_stance *stance, double (*force
     }
 }
 
+/* Once the frames that lack support are known, all that are well away from them tell the weight. */
+static void weigh_again(dm_loads *loads, const dm_stance *stance, double (*forces)[CHANNELS]) {
+    const double shortest = 0.5; /* seconds */
+    const double *times = stance->times;
+    double sums[CHANNELS] = {0}, total = 0;
+    for (int start = 0, end; start < loads->frame_count; start = end) {
+        end = dm_loads_run_end(loads, start);
+        double from = times[start] + (start > 0 ? 2 * BLUR : 0),
+               to = times[end - 1] - (end < loads->frame_count ? 2 * BLUR : 0);
+        for (int i = start + 1; i < end && loads->faults[start] == DM_LOAD_VALID; i++)
+            if (times[i] > from && times[i] < to) {
+                total += times[i] - times[i - 1];
+                sums[NEEDED] += forces[i][NEEDED];
+                sums[MEASURED] += forces[i][MEASURED];
+            }
+    }
+    if (total > shortest && !isnan(loads->weight_ratio))
+        loads->weight_ratio = sums[MEASURED] / sums[NEEDED];
+}
+
 /* One foot stands unloaded, and the other's centre of pressure is drawn towards it. */
 static void flag_shared(dm_loads *loads, const dm_stance *stance) {
     const double outside = 0.04, bearing = 0.3; /* metres, and body weights */
@@ -144,6 +164,7 @@ dm_status dm_loads_judge(dm_loads *loads, const dm_stance *stance, dm_error *err
     DM_TRY(blur_forces(loads, stance, &forces, &scratch, error));
     DM_TRY(weigh(loads, stance, forces, error));
     flag_missed(loads, stance, forces);
+    weigh_again(loads, stance, forces);
     flag_shared(loads, stance);
     return DM_OK;
 }

@@ -63,7 +63,7 @@ static dm_status measure_loads(dm_analysis *analysis, const dm_skeleton *skeleto
     if (feet.count == 0)
         return refuse_footless(analysis->movement.path, error);
     DM_TRY(dm_trajectory_create(&movement, skeleton, motion, analysis->movement.path,
-                                judging_cutoff, &scratch, error));
+                                (dm_filter){.cutoff = judging_cutoff}, &scratch, error));
     DM_TRY(dm_stance_create(&stance, skeleton, &movement, &scratch, error));
     DM_TRY(dm_forces_check_size(options->forces, stance.weight, error));
     dm_loads sampled = *loads, by_nearness;
@@ -98,7 +98,7 @@ static dm_status estimate_loads(dm_analysis *analysis, const dm_skeleton *skelet
     DM_TRY(dm_stance_create(&stance, skeleton, &analysis->movement, &scratch, error));
     if (chooses_cutoff && leaves_the_ground(&stance)) {
         DM_TRY(dm_trajectory_create(&analysis->movement, skeleton, motion, analysis->movement.path,
-                                    flying_cutoff, arena, error));
+                                    (dm_filter){.cutoff = flying_cutoff}, arena, error));
         DM_TRY(dm_stance_create(&stance, skeleton, &analysis->movement, &scratch, error));
     }
     return dm_loads_estimate(&stance, &analysis->loads, arena, error);
@@ -108,13 +108,15 @@ dm_status dm_analysis_prepare(dm_analysis *analysis, const dm_skeleton *skeleton
                               const dm_motion *motion, const char *path,
                               const dm_analysis_options *options, dm_names *warnings,
                               dm_arena *arena, dm_error *error) {
+    bool estimates =
+        !options->forces && !options->unloaded && dm_skeleton_root(skeleton) != DM_NONE;
+    dm_filter filter = {isnan(options->cutoff) ? TUNE("USUAL", DM_USUAL_CUTOFF) : options->cutoff,
+                        options->as_opensim && !estimates};
     *analysis = (dm_analysis){0};
-    DM_TRY(dm_trajectory_create(&analysis->movement, skeleton, motion, path,
-                                isnan(options->cutoff) ? DM_USUAL_CUTOFF : options->cutoff, arena,
-                                error));
+    DM_TRY(dm_trajectory_create(&analysis->movement, skeleton, motion, path, filter, arena, error));
     if (options->forces)
         return measure_loads(analysis, skeleton, motion, options, warnings, arena, error);
-    if (options->unloaded || dm_skeleton_root(skeleton) == DM_NONE)
+    if (!estimates)
         return dm_loads_create(&analysis->loads, motion->frame_count, 0, arena, error);
     return estimate_loads(analysis, skeleton, motion, isnan(options->cutoff), arena, error);
 }

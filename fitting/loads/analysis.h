@@ -12,7 +12,7 @@ typedef struct {
     bool unloaded;           /* there are none, and none are estimated */
     double cutoff;           /* Hz, on the motion; zero for none, and NaN to choose */
     double force_cutoff;     /* Hz; zero for none */
-    bool folds_couplings;    /* see dm_fold_couplings */
+    bool as_opensim; /* filter the motion so, unless the forces are estimated; see dm_filter */
 } dm_analysis_options;
 
 /* What the root is left with, beside the limits of Hicks et al. (2015). Each is NaN unless some

@@ -4,6 +4,7 @@
 #include "formats/forces/c3d_plates.h"
 #include "formats/forces/external_loads.h"
 #include "formats/forces/force_table.h"
+#include "formats/forces/plate_moments.h"
 #include "formats/markers/marker_file.h"
 #include "formats/opensim/mot.h"
 
@@ -27,5 +28,5 @@ dm_status dm_force_file_read(const char *path, double unit, dm_forces *forces, d
     }
     if (unit > 0)
         dm_forces_scale_points(forces, unit);
-    return DM_OK;
+    return dm_is_mot_file(path) ? dm_forces_free_torques(forces, arena, error) : DM_OK;
 }
