@@ -20,7 +20,7 @@ typedef struct {
 // clang-format off
 #define CLI_LOAD_OPTIONS(settings) \
     {"--forces", "FILE", CLI_TEXT, &(settings).forces, "a .mot, .c3d or ExternalLoads .xml; or none (default: estimate them)"}, \
-    {"--filter", "HZ", CLI_NUMBER, &(settings).cutoff, "low-pass the motion, without lag; 0 for none (6; 12 to estimate jumps and runs)"}, \
+    {"--filter", "HZ", CLI_NUMBER, &(settings).cutoff, "low-pass the motion, without lag; 0 for none (6; 10 to estimate jumps and runs)"}, \
     CLI_FORCE_FILTER_OPTION((settings).force_cutoff), \
     {"--start", "S", CLI_NUMBER, &(settings).range[0], "the first time to solve"}, \
     {"--end", "S", CLI_NUMBER, &(settings).range[1], "the last time to solve"}, \

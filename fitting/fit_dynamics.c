@@ -4,8 +4,8 @@
 #include "core/skeleton/scaling.h"
 #include "fitting/balance/balance.h"
 #include "fitting/loads/discovery.h"
+#include "fitting/loads/feet.h"
 #include "fitting/loads/output.h"
-#include "fitting/loads/stance.h"
 #include "formats/forces/force_file.h"
 
 typedef struct {
@@ -42,9 +42,10 @@ static dm_status read_forces(stage *s, int trial, dm_arena *arena, dm_error *err
 
 static dm_status prepare(stage *s, int trial, dm_analysis *analysis, dm_names *warnings,
                          dm_arena *arena, dm_error *error) {
+    const double smoothing = 15; /* Hz */
     bool measured = s->forces[trial].source_count > 0;
     dm_analysis_options options = {.forces = measured ? &s->forces[trial] : NULL,
-                                   .cutoff = measured ? TUNE("CUT", 15) : NAN,
+                                   .cutoff = measured ? smoothing : NAN,
                                    .force_cutoff = s->options->dynamics.force_cutoff};
     if (s->options->cutoff > 0) /* the motion was filtered as it was found */
         options.cutoff = 0;
@@ -145,12 +146,17 @@ static dm_status warn_of_other_weights(stage *s, double factor, dm_error *error)
     for (int i = 0; i < fit->recordings->count; i++) {
         double *ratio = &fit->analyses[i].loads.weight_ratio;
         if (s->forces[i].source_count > 0 && fabs(*ratio / factor - 1) > same)
-            DM_TRY(dm_names_add(&names, &scratch, error, "%s (%.1f kg)", fit->recordings->names.items[i], mass * *ratio / factor));
+            DM_TRY(dm_names_add(&names, &scratch, error, "%s (%.1f kg)",
+                                fit->recordings->names.items[i], mass * *ratio / factor));
         *ratio = NAN;
     }
     if (names.count == 0)
         return DM_OK;
-    return dm_names_add(s->warnings, s->arena, error, "%s: the plates bear another weight than the model's %.1f kg, which stays in the residuals; if the trials are from different days, fit each day apart", dm_names_list(&names).text, mass);
+    return dm_names_add(
+        s->warnings, s->arena, error,
+        "%s: the plates bear another weight than the model's %.1f kg, which stays in the "
+        "residuals; if the trials are from different days, fit each day apart",
+        dm_names_list(&names).text, mass);
 }
 
 /* Balancing has changed the skeleton, so a trial that took no part in it is tracked again. */

@@ -7,7 +7,6 @@
 #include "core/base/linalg.h"
 #include "core/base/number.h"
 #include "fitting/balance/solve.h"
-#include "fitting/loads/stance.h"
 
 /* Seconds. */
 static const double SAMPLE = 2.5, SAMPLES = 25, LONGEST = 20, OVERLAP = 4;
@@ -104,7 +103,7 @@ static dm_status solve_pieces(balancer *b, int steps, dm_equations *equations, c
 /* The markers' errors repeat from stride to stride, so all pieces together count for no more than a
  * few independent frames. Their mean bias is the weight that the skeleton has too much. */
 static dm_status move_composition(balancer *b, dm_equations *each, dm_error *error) {
-    const double independent_frames = TUNE("IND", 4);
+    const double independent_frames = 4;
     DM_SCRATCH(scratch);
     dm_composition *c = &b->composition;
     dm_equations sum;
@@ -134,7 +133,7 @@ static dm_status move_composition(balancer *b, dm_equations *each, dm_error *err
 }
 
 static dm_status refine_composition(balancer *b, dm_error *error) {
-    int ROUNDS = (int)TUNE("ROUNDS", 2), STEPS = 2;
+    enum { ROUNDS = 2, STEPS = 2 };
     DM_SCRATCH(scratch);
     dm_equations *each;
     DM_TRY(cut_pieces(b, SAMPLE, 0, &scratch, error));

@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "fitting/loads/stance.h"
 #include "fitting/scaling/segments.h"
 
 enum { MASS, INERTIA, CENTRE, PER_BODY = CENTRE + 3 }; /* the first two are logarithms */
@@ -26,9 +25,8 @@ static void number_bodies(dm_composition *c) {
 }
 
 static void set_prior(dm_composition *c) {
-    const double scale = TUNE("PS", 0.003), offset = TUNE("PO", 0.001), mass = TUNE("PM", 0.05),
-                 inertia = 0.1;
-    const double centre = TUNE("PC", 0.05), least_centre = 0.001; /* radii of gyration, and metres */
+    const double scale = 0.003, offset = 0.001, mass = 0.05, inertia = 0.1;
+    const double centre = 0.05, least_centre = 0.001; /* radii of gyration, and metres */
     for (int i = 0; i < c->shape.count; i++) {
         bool is_scale = i < dm_scale_parameter(c->start.body_count);
         c->usual[i] = is_scale;

@@ -1,11 +1,9 @@
 #include "fitting/balance/solve.h"
 
-#include <stdio.h>
 #include <string.h>
 
 #include "core/base/linalg.h"
 #include "core/base/number.h"
-#include "fitting/loads/stance.h"
 
 static dm_status create_equations(dm_piece_equations *equations, const dm_piece *piece, int shared,
                                   dm_arena *arena, dm_error *error) {
@@ -16,12 +14,12 @@ static dm_status create_equations(dm_piece_equations *equations, const dm_piece 
     return dm_equations_create(&equations->border, columns, arena, error);
 }
 
-/* The correction's jerk costs as much as its size at `BEND` Hz. That carries it smoothly through
+/* The correction's jerk costs as much as its size at `bend` Hz. That carries it smoothly through
  * frames whose loads are unknown. */
 static double add_jerk(const dm_piece *piece, const double *stiffness, dm_band *band) {
     enum { POINTS = 4 };
-    const double BEND = TUNE("BEND", 6), differences[POINTS] = {-1, 3, -3, 1};
-    double price = pow(2 * DM_PI * BEND * piece->spacing, -6) / piece->control_count, cost = 0;
+    const double bend = 6, differences[POINTS] = {-1, 3, -3, 1};
+    double price = pow(2 * DM_PI * bend * piece->spacing, -6) / piece->control_count, cost = 0;
     ptrdiff_t size = piece->freedoms->count;
     for (int first = 0; first + POINTS <= piece->control_count; first++)
         for (ptrdiff_t k = 0; k < size; k++) {
@@ -41,12 +39,11 @@ static double add_jerk(const dm_piece *piece, const double *stiffness, dm_band *
 }
 
 static double add_bias(const dm_piece *piece, const dm_terms *terms, dm_equations *border) {
-    const double deviations[DM_BIAS_COLUMNS] = {
-        TUNE("BH", 0.0005), TUNE("BV", 0.003),
-        TUNE("BH", 0.0005)}; /* body weights, over one second */
+    const double deviations[DM_BIAS_COLUMNS] = {0.0005, 0.003,
+                                                0.005}; /* body weights, over one second */
     double cost = 0, rate = piece->trial->movement->motion.rate;
     for (int k = 0; k < DM_BIAS_COLUMNS; k++) {
-        double weight = rate * pow(10 * deviations[k] * terms->composition->mass * DM_GRAVITY, -2);
+        double weight = rate * pow(deviations[k] * terms->composition->mass * DM_GRAVITY, -2);
         cost += weight * piece->bias.e[k] * piece->bias.e[k];
         if (border) {
             *dm_equations_at(border, k, k) += weight;
@@ -116,10 +113,6 @@ static dm_status step(dm_piece *piece, dm_terms *terms, double *gain, dm_error *
                 share * (side[B] + side[0] * bias[0] + side[1] * bias[1] + side[2] * bias[2]);
         }
         *gain = 1 - find_cost(&tried, terms, equations.stiffness, NULL) / cost;
-        if (getenv("TRACE"))
-            fprintf(stderr, "%s %d: cost %g gain %g at %g bias %.1f %.1f %.1f\n",
-                    piece->trial->movement->path, piece->first, cost / piece->count, *gain, share,
-                    tried.bias.e[0], tried.bias.e[1], tried.bias.e[2]);
     }
     if (*gain > 0) {
         piece->bias = tried.bias;

@@ -8,8 +8,8 @@
 /* Moves the piece's correction and bias to their optimum, in at most `steps`. */
 dm_status dm_piece_solve(dm_piece *piece, dm_terms *terms, int steps, dm_error *error);
 
-/* Sets `equations` to what one second's worth of frames, or each such, says of the composition once
- * the correction and the bias are eliminated. */
+/* Sets `equations` to what the piece says of the composition once its correction and bias are
+ * eliminated, with each second counting as one frame. */
 dm_status dm_piece_reduce(const dm_piece *piece, dm_terms *terms, dm_equations *equations,
                           dm_error *error);
 

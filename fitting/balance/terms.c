@@ -3,15 +3,12 @@
 #include <string.h>
 
 #include "core/base/linalg.h"
-#include "fitting/loads/stance.h"
 
 enum { ROWS = 6, POSE = 0, SHARED = 1 };
 
 /* Standard deviations in one frame: metres of the markers' weighted RMS; body weights; body weights
  * times lengths; radians or metres of a coordinate that no marker shows, and beyond a limit. */
-static const double MARKERS = 0.0014, UNSEEN = 0.1, BEYOND = 0.005;
-#define FORCE TUNE("SF", 0.003)
-#define MOMENT TUNE("SM", 0.0015)
+static const double MARKERS = 0.0014, FORCE = 0.003, MOMENT = 0.0015, UNSEEN = 0.1, BEYOND = 0.005;
 
 dm_status dm_terms_create(dm_terms *terms, const dm_composition *composition,
                           const dm_skeleton *skeleton, const dm_freedoms *freedoms, dm_arena *arena,
@@ -200,8 +197,12 @@ static double add_residual(dm_terms *t, const dm_piece *piece, int frame, dm_sta
     gauge g = {dm_subtree_centre(&composition->start, &t->solver.kinematics, composition->root),
                1 / (FORCE * weight), 1 / (MOMENT * weight * t->length)};
     dm_wrench measured = dm_loads_total(piece->trial->loads, frame);
-    dm_wrench left = dm_wrench_add(t->response.dynamics.transmitted[composition->root], -1, measured);
-    dm_wrench biases[DM_BIAS_COLUMNS] = {dm_force_at(dm_unit_axis(0), g.about), {dm_times(1 / weight, measured.force), dm_times(1 / weight, measured.moment)}, dm_force_at(dm_unit_axis(2), g.about)};
+    dm_wrench left =
+        dm_wrench_add(t->response.dynamics.transmitted[composition->root], -1, measured);
+    dm_wrench biases[DM_BIAS_COLUMNS] = {
+        dm_force_at(dm_unit_axis(0), g.about),
+        {dm_times(1 / weight, measured.force), dm_times(1 / weight, measured.moment)},
+        dm_force_at(dm_unit_axis(2), g.about)};
     double misses[ROWS] = {0}, cost = 0;
     for (int k = 0; k < DM_BIAS_COLUMNS; k++)
         left = dm_wrench_add(left, -piece->bias.e[k], biases[k]);

@@ -90,7 +90,7 @@ static bool leaves_the_ground(const dm_stance *stance) {
 static dm_status estimate_loads(dm_analysis *analysis, const dm_skeleton *skeleton,
                                 const dm_motion *motion, bool chooses_cutoff, dm_arena *arena,
                                 dm_error *error) {
-    const double flying_cutoff = TUNE("FLY", 12);
+    const double flying_cutoff = 10;
     DM_SCRATCH(scratch);
     dm_stance stance;
     if (dm_find_feet(skeleton).count == 0)
@@ -110,7 +110,7 @@ dm_status dm_analysis_prepare(dm_analysis *analysis, const dm_skeleton *skeleton
                               dm_arena *arena, dm_error *error) {
     bool estimates =
         !options->forces && !options->unloaded && dm_skeleton_root(skeleton) != DM_NONE;
-    dm_filter filter = {isnan(options->cutoff) ? TUNE("USUAL", DM_USUAL_CUTOFF) : options->cutoff,
+    dm_filter filter = {isnan(options->cutoff) ? DM_USUAL_CUTOFF : options->cutoff,
                         options->as_opensim && !estimates};
     *analysis = (dm_analysis){0};
     DM_TRY(dm_trajectory_create(&analysis->movement, skeleton, motion, path, filter, arena, error));

@@ -27,8 +27,7 @@ static void put_wrench(dm_wrench wrench, dm_vec3 about, double factor, double *r
 
 /* `readiness` is the share that the point takes, other things being equal. */
 static void add_point(estimator *e, int owner, dm_vec3 point, double readiness) {
-    const double pivot_height = TUNE("PIV", 0.3),
-                 edge_ease = TUNE("EDGE", 0.15); /* the first in legs above the mass centre */
+    const double pivot_height = 0.25, edge_ease = 0.1; /* the first in legs above the mass centre */
     dm_vec3 aim = dm_sub(e->frame->mass_centre, point);
     double level = hypot(aim.e[0], aim.e[2]);
     aim.e[1] = fmax(fmax(aim.e[1], 0) + pivot_height * e->stance->leg, level / FRICTION);
@@ -79,7 +78,7 @@ static void add_seat(estimator *e, dm_load *seat) {
 
 /* loads: the feet's, and then the seat's. Returns the force that is left over, in body weights. */
 static double estimate_frame(estimator *e, const dm_stance_frame *frame, dm_load *loads) {
-    const double lifted = TUNE("LIFT", 0.05); /* metres above the sole's lowest point */
+    const double lifted = 0.02; /* metres above the sole's lowest point */
     const dm_stance *stance = e->stance;
     e->frame = frame;
     e->used = 0;
@@ -88,8 +87,8 @@ static double estimate_frame(estimator *e, const dm_stance_frame *frame, dm_load
         loads[f].anchor = dm_sole_bottom(sole);
         for (int p = 0; p < DM_SOLE_POINTS; p++) {
             dm_vec3 point = sole->points[p];
-            double readiness = pow(sole->contact, TUNE("POW", 2)) *
-                               dm_fade(point.e[1] - loads[f].anchor.e[1], lifted);
+            double readiness =
+                sole->contact * sole->contact * dm_fade(point.e[1] - loads[f].anchor.e[1], lifted);
             point.e[1] = loads[f].anchor.e[1];
             add_point(e, f, point, readiness);
         }
@@ -112,8 +111,7 @@ static double estimate_frame(estimator *e, const dm_stance_frame *frame, dm_load
 static dm_status create_estimator(estimator *e, dm_arena *arena, dm_error *error) {
     /* What a shortfall may be for the cost of a whole body weight on one point: in body weights,
      * and in body weights times legs. A movement tells its moments less well than its forces. */
-    const double vertical_reserve = TUNE("RV", 0.02), level_reserve = TUNE("RH", 0.03),
-                 moment_reserve = TUNE("RM", 0.03);
+    const double vertical_reserve = 0.02, level_reserve = 0.08, moment_reserve = 0.045;
     int columns = (e->stance->feet.count * DM_SOLE_POINTS + SEAT_POINTS) * DIRECTIONS;
     DM_TRY(dm_sharing_create(&e->sharing, WRENCH_ROWS, columns, arena, error));
     DM_ALLOC(e->owners, columns, arena, error);

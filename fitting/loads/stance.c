@@ -57,8 +57,7 @@ static dm_status find_belt(dm_stance *stance, dm_error *error) {
 /* A foot stands if some part of it is still, the more surely if it is no higher than the other. No
  * floor is assumed, so boxes and stairs count too. */
 static void judge_contact(const dm_stance *stance, dm_stance_frame *frame) {
-    const double still = TUNE("V0", 0.3), share_of_pace = TUNE("V1", 0.2),
-                 step_height = TUNE("H0", 0.05), raised = TUNE("H1", 0.2);
+    const double still = 0.3, share_of_pace = 0.1, step_height = 0.05, raised = 0.2;
     double limit = still + share_of_pace * dm_distance(frame->root_velocity, stance->belt);
     double floor = dm_sole_bottom(lowest_sole(stance, frame)).e[1];
     for (int f = 0; f < stance->feet.count; f++) {

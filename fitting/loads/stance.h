@@ -42,6 +42,4 @@ static inline double dm_fade(double value, double scale) {
     return 1 / (1 + square * square);
 }
 
-#include <stdlib.h>
-#define TUNE(name, value) (getenv(name) ? atof(getenv(name)) : (value))
 #endif
