@@ -39,8 +39,8 @@ static double add_jerk(const dm_piece *piece, const double *stiffness, dm_band *
 }
 
 static double add_bias(const dm_piece *piece, const dm_terms *terms, dm_equations *border) {
-    const double deviations[DM_BIAS_COLUMNS] = {0.0005, 0.003,
-                                                0.005}; /* body weights, over one second */
+    /* In body weights, over one second. */
+    const double deviations[DM_BIAS_COLUMNS] = {0.005, 0.03, 0.005};
     double cost = 0, rate = piece->trial->movement->motion.rate;
     for (int k = 0; k < DM_BIAS_COLUMNS; k++) {
         double weight = rate * pow(deviations[k] * terms->composition->mass * DM_GRAVITY, -2);

@@ -1,6 +1,6 @@
 /* Each point of contact pushes along five directions, which keeps its force within friction and the
- * centre of pressure within the outline. One is cheap, and aims above the mass centre as measured
- * forces do (Maus et al. 2010); the others are the edges of the friction cone. */
+ * centre of pressure within the outline. One is cheap, and aims at a point over the mass centre, as
+ * measured forces do (Maus et al. 2010); the others are the edges of the friction cone. */
 #include "fitting/loads/estimate.h"
 
 #include "core/base/number.h"
@@ -27,10 +27,10 @@ static void put_wrench(dm_wrench wrench, dm_vec3 about, double factor, double *r
 
 /* `readiness` is the share that the point takes, other things being equal. */
 static void add_point(estimator *e, int owner, dm_vec3 point, double readiness) {
-    const double pivot_height = 0.25, edge_ease = 0.1; /* the first in legs above the mass centre */
+    const double pivot_height = 1.35, edge_ease = 0.1; /* the first in legs above the ground */
     dm_vec3 aim = dm_sub(e->frame->mass_centre, point);
     double level = hypot(aim.e[0], aim.e[2]);
-    aim.e[1] = fmax(fmax(aim.e[1], 0) + pivot_height * e->stance->leg, level / FRICTION);
+    aim.e[1] = fmax(pivot_height * e->stance->leg, level / FRICTION);
     for (int d = 0; d < DIRECTIONS; d++) {
         dm_vec3 edge =
             dm_vec(FRICTION * ((d == 1) - (d == 2)), 1, FRICTION * ((d == 3) - (d == 4)));
@@ -76,14 +76,24 @@ static void add_seat(estimator *e, dm_load *seat) {
                   readiness);
 }
 
+/* How far above the sole's lowest point another may still bear weight. A foot that rolls is on its
+ * edge, but one that rests is probably flat, whatever tilt the fit has given it. */
+static double judge_lift(const dm_sole *sole) {
+    const double rolling = 0.02, resting = 0.05, still = 0.05; /* metres twice, and m/s */
+    double spread = 0;
+    for (int p = 0; p < DM_SOLE_POINTS; p++)
+        spread = fmax(spread, fabs(sole->velocities[p].e[1] - sole->velocities[sole->lowest].e[1]));
+    return rolling + (resting - rolling) * dm_fade(spread, still);
+}
+
 /* loads: the feet's, and then the seat's. Returns the force that is left over, in body weights. */
 static double estimate_frame(estimator *e, const dm_stance_frame *frame, dm_load *loads) {
-    const double lifted = 0.02; /* metres above the sole's lowest point */
     const dm_stance *stance = e->stance;
     e->frame = frame;
     e->used = 0;
     for (int f = 0; f < stance->feet.count; f++) {
         const dm_sole *sole = &frame->soles[f];
+        double lifted = judge_lift(sole);
         loads[f].anchor = dm_sole_bottom(sole);
         for (int p = 0; p < DM_SOLE_POINTS; p++) {
             dm_vec3 point = sole->points[p];

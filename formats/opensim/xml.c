@@ -82,19 +82,22 @@ dm_status dm_xml_read(const char *path, dm_xml *xml, dm_arena *arena, dm_error *
     return dm_arena_defer(arena, release_document, xml->document, error);
 }
 
-dm_status dm_xml_create(dm_xml *xml, int version, dm_arena *arena, dm_error *error) {
+dm_status dm_xml_create_root(dm_xml *xml, const char *tag, dm_arena *arena, dm_error *error) {
     prepare_library();
-    *xml = (dm_xml){"", xmlNewDoc(BAD_CAST "1.0"), NULL, version, arena, false};
+    *xml = (dm_xml){"", xmlNewDoc(BAD_CAST "1.0"), NULL, 0, arena, false};
     if (!xml->document)
         return DM_NO_MEMORY(error);
     DM_TRY(dm_arena_defer(arena, release_document, xml->document, error));
-    char text[16];
-    dm_print(text, sizeof text, "%d", version);
-    xml->root = xmlNewDocNode(xml->document, NULL, BAD_CAST "OpenSimDocument", NULL);
+    xml->root = xmlNewDocNode(xml->document, NULL, BAD_CAST tag, NULL);
     xmlDocSetRootElement(xml->document, xml->root);
-    return xml->root && xmlNewProp(xml->root, BAD_CAST "Version", BAD_CAST text)
-               ? DM_OK
-               : DM_NO_MEMORY(error);
+    return xml->root ? DM_OK : DM_NO_MEMORY(error);
+}
+
+dm_status dm_xml_create(dm_xml *xml, int version, dm_arena *arena, dm_error *error) {
+    DM_TRY(dm_xml_create_root(xml, "OpenSimDocument", arena, error));
+    xml->version = version;
+    dm_xml_put_numbers(xml, xml->root, "Version", &(double){version}, 1);
+    return DM_OK;
 }
 
 dm_status dm_xml_write(const char *path, const dm_xml *xml, dm_error *error) {
@@ -250,13 +253,18 @@ void dm_xml_set_text(dm_xml *xml, xmlNode *parent, const char *tag, const char *
     xmlNodeAddContent(child, BAD_CAST text);
 }
 
-void dm_xml_set_numbers(dm_xml *xml, xmlNode *parent, const char *tag, const double *values,
-                        int count) {
-    DM_SCRATCH(scratch);
-    dm_buffer text = {.arena = &scratch};
+static dm_buffer print_numbers(dm_xml *xml, const double *values, int count, dm_arena *arena) {
+    dm_buffer text = {.arena = arena};
     for (int i = 0; i < count; i++)
         dm_buffer_print(&text, "%s%.15g", i ? " " : "", values[i] + 0.0);
     xml->failed = xml->failed || text.failed;
+    return text;
+}
+
+void dm_xml_set_numbers(dm_xml *xml, xmlNode *parent, const char *tag, const double *values,
+                        int count) {
+    DM_SCRATCH(scratch);
+    dm_buffer text = print_numbers(xml, values, count, &scratch);
     dm_xml_set_text(xml, parent, tag, text.bytes);
 }
 
@@ -270,4 +278,16 @@ dm_status dm_xml_multiply(dm_xml *xml, xmlNode *node, const char *tag, const dou
         values[i] *= factors[i];
     dm_xml_set_numbers(xml, node, tag, values, count);
     return DM_OK;
+}
+
+void dm_xml_put_text(dm_xml *xml, xmlNode *node, const char *key, const char *text) {
+    if (!node || !xmlNewProp(node, BAD_CAST key, BAD_CAST text))
+        xml->failed = true;
+}
+
+void dm_xml_put_numbers(dm_xml *xml, xmlNode *node, const char *key, const double *values,
+                        int count) {
+    DM_SCRATCH(scratch);
+    dm_buffer text = print_numbers(xml, values, count, &scratch);
+    dm_xml_put_text(xml, node, key, text.failed ? "" : text.bytes);
 }

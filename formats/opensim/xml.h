@@ -19,6 +19,7 @@ typedef struct {
 /* Never uses the network, and refuses a document type, so no entity is ever expanded. */
 dm_status dm_xml_read(const char *path, dm_xml *xml, dm_arena *arena, dm_error *error);
 dm_status dm_xml_create(dm_xml *xml, int version, dm_arena *arena, dm_error *error);
+dm_status dm_xml_create_root(dm_xml *xml, const char *tag, dm_arena *arena, dm_error *error);
 dm_status dm_xml_write(const char *path, const dm_xml *xml, dm_error *error);
 
 const char *dm_xml_tag(const xmlNode *node);
@@ -69,6 +70,11 @@ xmlNode *dm_xml_add(dm_xml *xml, xmlNode *parent, const char *tag, const char *n
 xmlNode *dm_xml_ensure(dm_xml *xml, xmlNode *parent, const char *tag);
 void dm_xml_set_text(dm_xml *xml, xmlNode *parent, const char *tag, const char *text);
 void dm_xml_set_numbers(dm_xml *xml, xmlNode *parent, const char *tag, const double *values,
+                        int count);
+
+/* These two add an attribute. */
+void dm_xml_put_text(dm_xml *xml, xmlNode *node, const char *key, const char *text);
+void dm_xml_put_numbers(dm_xml *xml, xmlNode *node, const char *key, const double *values,
                         int count);
 
 /* Multiplies the one to three numbers of the child `tag`, if it is there. */
