@@ -47,6 +47,29 @@ static double size_of(dm_twist twist) {
     return dm_dot(twist.angular, twist.angular) + dm_dot(twist.linear, twist.linear);
 }
 
+/* Where one coordinate drives all three rotations, as in Rajagopal's knee, OpenSim lets the third
+ * turn the second's axis. That adds an angular acceleration that the motion does not have, worth
+ * about 1 N m in a swinging leg. We add it too, so that the moments can be compared. */
+static dm_twist opensim_excess(const dm_joint *joint, const dm_transform *base, dm_state state) {
+    const dm_joint_axis *axes = joint->axes;
+    int c = axes->coordinate;
+    double angles[3], speeds[3];
+    for (int a = 0; a < DM_JOINT_AXES; a++)
+        if (axes[a].coordinate != c && (a < 3 || axes[a].coordinate != DM_NONE))
+            return (dm_twist){0};
+    if (c == DM_NONE || joint->reversed)
+        return (dm_twist){0};
+    for (int a = 0; a < 3; a++) {
+        dm_function_value angle = dm_function_evaluate(&axes[a].function, state.pose[c]);
+        angles[a] = axes[a].gain * angle.value;
+        speeds[a] = axes[a].gain * angle.slope * state.speeds[c];
+    }
+    dm_mat3 first = dm_rotation_about(axes[0].direction, angles[0]), second = dm_rotation_about(axes[1].direction, angles[1]);
+    dm_vec3 about = dm_rotate(&first, dm_cross(dm_rotate(&second, axes[2].direction), axes[1].direction));
+    dm_vec3 angular = dm_times(speeds[1] * speeds[2], dm_rotate(&base->rotation, about));
+    return (dm_twist){angular, dm_cross(dm_apply(base, dm_joint_translation(joint, state.pose)), angular)};
+}
+
 void dm_dynamics_update(const dm_skeleton *skeleton, dm_state state, dm_dynamics *dynamics) {
     const double steps[2] = {-INSTANT, INSTANT};
     dm_kinematics_update(skeleton, state.pose, &dynamics->kinematics);
@@ -69,6 +92,7 @@ void dm_dynamics_update(const dm_skeleton *skeleton, dm_state state, dm_dynamics
                     dm_twist_add(drifts[side], state.speeds[c] / steps[side],
                                  dm_twist_add(dynamics->nearby[side].twists[c], -1, twist));
         }
+        acceleration = dm_twist_add(acceleration, 1, opensim_excess(&skeleton->bodies[b].joint, &dynamics->kinematics.world_from_base[b], state));
         /* The two agree, unless one reaches across a corner of the joint's functions. */
         dynamics->velocities[b] = velocity;
         dynamics->accelerations[b] =

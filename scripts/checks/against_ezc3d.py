@@ -5,6 +5,7 @@ from pathlib import Path
 
 import ezc3d
 import numpy as np
+from against_ezc3d_plates import compare_plates
 from common import Array, Report, data_folder, densemark
 
 NO_ANALOG_RATE = "header word 3 gives 6 analog values a frame; without ANALOG:RATE ezc3d skips none"
@@ -67,6 +68,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         for path in sorted((data_folder() / "formats/c3d").rglob("*.[cC]3[dD]")):
             compare(path, Path(scratch), report)
+            if path.name not in EZC3D_IS_WRONG:
+                compare_plates(path, Path(scratch), report)
     report.finish()
 
 

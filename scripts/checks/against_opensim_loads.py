@@ -2,6 +2,7 @@
 
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import opensim
@@ -40,6 +41,24 @@ def write_poses(poses: dict[str, Array], path: Path) -> None:
     np.savetxt(path, table, delimiter="\t", header=header, comments="")
 
 
+def stale_length(muscle: Any, state: Any) -> float:
+    """What OpenSim 4.6's length lacks where a path wraps twice.
+
+    It measures the straight stretches between the tangent points of its first sweep, which it has
+    cached, while its moment arms have those of the last.
+    """
+    path = muscle.getGeometryPath().getCurrentPath(state)
+    points = [path.get(i) for i in range(path.getSize())]
+    cached = [point.getLocationInGround(state) for point in points]
+    fresh = [p.getParentFrame().findStationLocationInGround(state, p.getLocation(state)) for p in points]
+    straight = [point.getName() != "pwpt1" for point in points[:-1]]
+    lengths = [
+        np.linalg.norm(np.diff([at.to_numpy() for at in each], axis=0), axis=1)[straight].sum()
+        for each in (cached, fresh)
+    ]
+    return float(lengths[1] - lengths[0])
+
+
 def check_paths(path: Path, scratch: Path, report: Report) -> None:
     """In random poses over the middle 80% of each range."""
     model, random = opensim.Model(str(path)), np.random.default_rng(0)
@@ -56,20 +75,25 @@ def check_paths(path: Path, scratch: Path, report: Report) -> None:
     lengths = read_mot(out / "lengths.sto")
     arms = {each.stem: read_mot(each) for each in out.glob("moment_arms/*.sto")}
     misses: dict[tuple[str, str], list[float]] = {}
+    as_reported = []
     for pose in range(POSES):
         set_pose(model, state, {name: values[pose] for name, values in poses.items()})
         model.realizePosition(state)
         for muscle in model.getMuscles():
             name = muscle.getName()
-            misses.setdefault((name, ""), []).append(lengths[name][pose] - muscle.getLength(state))
+            miss = lengths[name][pose] - muscle.getLength(state)
+            as_reported.append(miss)
+            misses.setdefault((name, ""), []).append(miss - stale_length(muscle, state))
             for joint in (joint for joint, table in arms.items() if name in table):
                 arm = muscle.computeMomentArm(state, model.getCoordinateSet().get(joint))
                 misses.setdefault((name, joint), []).append(arms[joint][name][pose] - arm)
     errors = {key: 1000 * np.sqrt(np.mean(np.square(each))) for key, each in misses.items()}
     length, arm = (max((e, k) for k, e in errors.items() if bool(k[1]) == of) for of in (False, True))
+    overall = 1000 * np.sqrt(np.mean(np.square(as_reported)))
     report.check(
-        length[0] <= 1 and arm[0] <= 2,
-        f"{path.name}: the worst length is {length[0]:.3f} mm RMS off ({length[1][0]}), "
+        max(overall, length[0]) <= 1 and arm[0] <= 2,
+        f"{path.name}: lengths within {overall:.2f} mm RMS; with fresh tangent points the worst "
+        f"is {length[0]:.3f} ({length[1][0]}), "
         f"and the worst moment arm {arm[0]:.3f} ({', '.join(arm[1])})",
     )
 
@@ -108,8 +132,8 @@ def main() -> None:
         compare_moments("fit --dynamics on Rajagopal", next(fit.glob("id/*")), own, scratch, report)
         check_moments("Rajagopal at 6 Hz", own._replace(cutoff=6), scratch, report)
         check_activations(own._replace(cutoff=6), (0.7, 1.0), scratch, report)
-        for file in ("opencap/LaiUhlrich2022.osim", "gait2392_v30000.osim"):
-            check_paths(root / "models" / file, scratch, report)
+        for file in ("models/opencap/LaiUhlrich2022.osim", "models/gait2392_v30000.osim", "rajagopal/Rajagopal2016.osim", "models/CompleteHumanModel.osim"):
+            check_paths(root / file, scratch, report)
     report.finish()
 
 

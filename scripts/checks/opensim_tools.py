@@ -49,14 +49,17 @@ def inverse_dynamics(trial: Trial, result: Path) -> float:
 
 
 def static_optimisation(trial: Trial, span: tuple[float, float], folder: Path) -> float:
-    """Writes so_StaticOptimization_*.sto. Each free coordinate gets our reserve of 1 N m."""
+    """Writes so_StaticOptimization_*.sto. Each joint gets our reserve of 1 N m.
+
+    The pelvis gets strong ones, or its residuals would swamp the cost and end the search early.
+    """
     folder.mkdir(exist_ok=True)
     model = opensim.Model(str(trial.model))
     state = model.initSystem()
     for name in [c.getName() for c in model.getCoordinateSet() if not c.isConstrained(state)]:
         reserve = opensim.CoordinateActuator(name)
         reserve.setName(f"{name}_reserve")
-        reserve.setOptimalForce(1)
+        reserve.setOptimalForce(1000 if name.startswith("pelvis") else 1)
         model.addForce(reserve)
     model.finalizeConnections()
     model.printToXML(str(folder / "model.osim"))
