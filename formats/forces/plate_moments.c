@@ -44,7 +44,7 @@ static double fit_origin(const dm_forces *forces, int source, double lever, dm_v
 }
 
 dm_status dm_forces_free_torques(dm_forces *forces, dm_arena *arena, dm_error *error) {
-    const double notable = 0.005, explained = 0.3; /* metres of lever, and a share of that */
+    const double notable = 1e-5, explained = 0.3; /* metres of lever, and a share of that */
     DM_SCRATCH(scratch);
     dm_vec3 up = dm_rotation_to_y_up(dm_forces_up(forces)).row[1];
     dm_names turned = {0};

@@ -30,12 +30,6 @@ static const char OLD_MODEL[] =
     "0</location></Marker></objects></MarkerSet>\n"
     "</Model></OpenSimDocument>\n";
 
-static dm_skeleton read_model(const char *path) {
-    dm_skeleton skeleton;
-    OK(dm_osim_read(path, &skeleton, &(dm_names){0}, arena, error));
-    return skeleton;
-}
-
 static dm_skeleton stretched(const dm_skeleton *generic) {
     dm_skeleton scaled;
     dm_vec3 *scales = allocate((size_t)generic->body_count, sizeof *scales);

@@ -3,12 +3,6 @@
 #include "formats/opensim/osim.h"
 #include "tests/support/support.h"
 
-static dm_skeleton read_model(const char *path) {
-    dm_skeleton model;
-    OK(dm_osim_read(path, &model, &(dm_names){0}, arena, error));
-    return model;
-}
-
 static dm_motion read_motion(const dm_skeleton *model, const char *path) {
     dm_table table = read_table(path);
     dm_motion motion;

@@ -6,6 +6,7 @@
 
 #include "formats/markers/marker_file.h"
 #include "formats/opensim/mot.h"
+#include "formats/opensim/osim.h"
 
 static dm_arena the_arena;
 static dm_error the_error;
@@ -113,6 +114,23 @@ dm_trial read_trial(const char *path) {
     dm_trial trial;
     OK(dm_marker_file_read(path, &(dm_read_options){0}, &trial, NULL, arena, error));
     return trial;
+}
+
+dm_skeleton read_model(const char *path) {
+    dm_skeleton model;
+    OK(dm_osim_read(path, &model, &(dm_names){0}, arena, error));
+    return model;
+}
+
+double table_at(const dm_table *table, const char *column, double time) {
+    ptrdiff_t index = dm_names_find(&table->names, column), row = 1;
+    if (index < 0)
+        fail_at(__FILE__, __LINE__, "%s has no column %s", table->path, column);
+    while (row + 1 < table->row_count && table->times[row] < time)
+        row++;
+    const double *after = table->values + row * table->names.count + index;
+    double share = (table->times[row] - time) / (table->times[row] - table->times[row - 1]);
+    return *after + share * (after[-table->names.count] - *after);
 }
 
 dm_table read_table(const char *path) {

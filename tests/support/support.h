@@ -54,6 +54,10 @@ const char *replace(const char *original, const char *from, const char *to); /* 
 
 dm_trial read_trial(const char *path);
 dm_table read_table(const char *path);
+dm_skeleton read_model(const char *path);
+
+/* A column's value at a time, on the straight line between two rows. */
+double table_at(const dm_table *table, const char *column, double time);
 
 /* Fails unless they have the same names, frames and gaps. Returns the largest distance. */
 double trial_distance(const dm_trial *a, const dm_trial *b);
