@@ -45,6 +45,16 @@ dm_status cli_choose_model(cli_call *call, const char *path, dm_fit_options *opt
     return DM_OK;
 }
 
+static dm_status check_dynamics(const dm_dynamics_options *options, dm_error *error) {
+    bool measured = options->forces || options->force_cutoff > 0;
+    if (!options->wanted && (measured || options->estimates))
+        return DM_BAD_ARGUMENT(error, "the options on forces belong to --dynamics; add that");
+    if (measured && options->estimates)
+        return DM_BAD_ARGUMENT(
+            error, "--estimate-forces takes no --forces or --force-filter; choose one way");
+    return DM_OK;
+}
+
 static dm_status run(cli_call *call, dm_error *error) {
     dm_fit_options settings = {0};
     dm_read_options read = {0};
@@ -62,6 +72,8 @@ static dm_status run(cli_call *call, dm_error *error) {
          "also fit masses and motions to the forces, and find joint moments"},
         {"--forces", "FILE", CLI_TEXT, &settings.dynamics.forces,
          "the only trial's forces (default: TRIAL_grf.mot, or a .c3d's plates)"},
+        {"--estimate-forces", "", CLI_FLAG, &settings.dynamics.estimates,
+         "leave any measured forces aside, and estimate them"},
         CLI_FORCE_FILTER_OPTION(settings.dynamics.force_cutoff),
         CLI_PERSON_OPTIONS(person),
         CLI_SEX_OPTION(person),
@@ -70,9 +82,7 @@ static dm_status run(cli_call *call, dm_error *error) {
         {0}};
     CLI_PARSE(call, options, error);
     DM_TRY(cli_check_person(person, error));
-    if (!settings.dynamics.wanted &&
-        (settings.dynamics.forces || settings.dynamics.force_cutoff > 0))
-        return DM_BAD_ARGUMENT(error, "--forces and --force-filter belong to --dynamics; add that");
+    DM_TRY(check_dynamics(&settings.dynamics, error));
     settings.dynamics.unit = read.unit;
     settings.repairs = !as_labelled;
     settings.progress = call->progress;

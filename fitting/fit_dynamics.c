@@ -20,24 +20,23 @@ static const char *path_of(const stage *s, int trial) {
     return s->fit->recordings->trials[trial].path;
 }
 
+/* A static trial may be a single frame. */
+static bool moves(const stage *s, int trial) {
+    return s->fit->results[trial].motion.frame_count >= DM_FEWEST_FRAMES;
+}
+
 static dm_status read_forces(stage *s, int trial, dm_arena *arena, dm_error *error) {
     const dm_dynamics_options *options = &s->options->dynamics;
     dm_forces *forces = &s->forces[trial];
-    if (options->forces && s->fit->recordings->count > 1)
-        return DM_BAD_ARGUMENT(error,
-                               "--forces names one trial's forces; with several trials, leave "
-                               "it out and put TRIAL_grf.mot beside each");
-    if (options->forces)
-        DM_TRY(dm_force_file_read(options->forces, 0, forces, arena, error));
-    else if (!options->estimates)
-        DM_TRY(dm_forces_discover(path_of(s, trial), options->unit, forces, arena, error));
+    DM_TRY(options->forces
+               ? dm_force_file_read(options->forces, 0, forces, arena, error)
+               : dm_forces_discover(path_of(s, trial), options->unit, forces, arena, error));
     if (forces->source_count == 0 && options->forces)
         return DM_BAD_INPUT(error, "%s: the file holds no force plates; name one that does",
                             options->forces);
-    if (forces->source_count == 0)
-        return DM_OK;
-    DM_TRY(dm_names_add(&s->fit->force_files, s->arena, error, "%s", forces->path));
-    return dm_forces_orient(forces, s->fit->turned_from[trial], arena, error);
+    return forces->source_count == 0
+               ? DM_OK
+               : dm_forces_orient(forces, s->fit->turned_from[trial], arena, error);
 }
 
 static dm_status prepare(stage *s, int trial, dm_analysis *analysis, dm_names *warnings,
@@ -51,31 +50,50 @@ static dm_status prepare(stage *s, int trial, dm_analysis *analysis, dm_names *w
         options.cutoff = 0;
     DM_TRY(dm_analysis_prepare(analysis, &s->fit->skeleton, &s->fit->results[trial].motion,
                                path_of(s, trial), &options, warnings, arena, error));
+    for (int frame = 0; frame < analysis->loads.frame_count; frame++)
+        if (isnan(s->fit->results[trial].frame_errors[frame]))
+            analysis->loads.faults[frame] = DM_LOAD_UNSEEN;
     if (measured)
         DM_TRY(dm_format(&analysis->loads.source, arena, error, "%s", s->forces[trial].path));
     return DM_OK;
 }
 
-/* Gives the skeleton the median of the weights that the trials' plates bear. */
-static dm_status weigh(stage *s, dm_error *error) {
+static dm_status weigh_trial(stage *s, int trial, double *ratio, dm_arena *arena, dm_error *error) {
     DM_SCRATCH(scratch);
+    dm_analysis analysis;
+    DM_TRY(read_forces(s, trial, arena, error));
+    if (s->forces[trial].source_count == 0)
+        return DM_OK;
+    DM_TRY(prepare(s, trial, &analysis, &(dm_names){0}, &scratch, error));
+    *ratio = analysis.loads.weight_ratio;
+    return dm_names_add(&s->fit->force_files, s->arena, error, "%s", s->forces[trial].path);
+}
+
+/* Reads the forces, and gives the skeleton the median of the weights that they bear. A trial whose
+ * plates are of no use, as when the subject stands beside them, is a failure only if all are. */
+static dm_status weigh(stage *s, dm_arena *arena, dm_error *error) {
     dm_fit *fit = s->fit;
+    dm_status refusal = DM_OK;
     double *ratios;
     int count = 0;
-    DM_ALLOC(ratios, fit->recordings->count, &scratch, error);
+    DM_ALLOC(ratios, fit->recordings->count, arena, error);
     for (int i = 0; i < fit->recordings->count; i++) {
-        DM_SCRATCH(own);
-        dm_analysis analysis;
-        if (s->forces[i].source_count == 0)
+        ratios[count] = NAN;
+        dm_status status = moves(s, i) ? weigh_trial(s, i, &ratios[count], arena, error) : DM_OK;
+        count += !isnan(ratios[count]);
+        if (status == DM_OK)
             continue;
-        DM_TRY(prepare(s, i, &analysis, &(dm_names){0}, &own, error));
-        if (!isnan(analysis.loads.weight_ratio))
-            ratios[count++] = analysis.loads.weight_ratio;
+        if (status != DM_ERROR_INPUT)
+            return status;
+        refusal = status;
+        s->forces[i].source_count = 0;
+        DM_TRY(dm_names_add(s->warnings, s->arena, error, "%s; its forces are not used",
+                            error->message));
     }
     if (count > 0)
         dm_skeleton_set_mass(&fit->skeleton,
                              dm_skeleton_mass(&fit->skeleton) * dm_quantile(ratios, count, 0.5));
-    return DM_OK;
+    return fit->force_files.count > 0 ? DM_OK : refusal;
 }
 
 static dm_status describe_trial(const stage *s, int index, dm_balance_trial *trial, dm_arena *arena,
@@ -172,6 +190,10 @@ static dm_status finish_trial(stage *s, int trial, dm_error *error) {
     } else {
         if (fit->force_files.count > 0)
             DM_TRY(dm_ik_track(&fit->skeleton, &fit->goals, observation, result, s->arena, error));
+        if (!moves(s, trial))
+            return dm_names_add(s->warnings, s->arena, error,
+                                "%s: it has too few frames for accelerations, and gets no loads",
+                                path_of(s, trial));
         DM_TRY(prepare(s, trial, analysis, s->warnings, s->arena, error));
     }
     DM_TRY(dm_analysis_solve(analysis, &fit->skeleton, false, s->arena, error));
@@ -216,12 +238,14 @@ dm_status dm_fit_dynamics(dm_fit *fit, const dm_fit_options *options, dm_names *
             "%s: the model has no foot, a body named calcn or foot on one that moves "
             "freely; leave --dynamics out, and run `id` with an ExternalLoads .xml",
             fit->model);
+    if (options->dynamics.forces && count > 1)
+        return DM_BAD_ARGUMENT(error, "--forces names one trial's forces; with several trials, "
+                                      "leave it out and put TRIAL_grf.mot beside each");
     DM_ALLOC(s.forces, count, &scratch, error);
     DM_ALLOC(fit->analyses, count, arena, error);
-    for (int i = 0; i < count; i++)
-        DM_TRY(read_forces(&s, i, &scratch, error));
+    if (!options->dynamics.estimates)
+        DM_TRY(weigh(&s, &scratch, error));
     if (fit->force_files.count > 0) {
-        DM_TRY(weigh(&s, error));
         double weighed = dm_skeleton_mass(&fit->skeleton);
         DM_TRY(balance(&s, error));
         DM_TRY(warn_of_other_weights(&s, dm_skeleton_mass(&fit->skeleton) / weighed, error));

@@ -34,6 +34,23 @@ json_t *dm_ik_summary(const dm_skeleton *skeleton, const dm_ik_result *result, c
                      result->mended_count);
 }
 
+static bool has_loads(const dm_fit *fit, int trial) {
+    return fit->analyses && fit->analyses[trial].moments;
+}
+
+static dm_status summarise_dynamics(const dm_fit *fit, json_t *summary, dm_error *error) {
+    json_t *masses = json_object(), *trials = json_object_get(summary, "trials");
+    DM_TRY(dm_json_set(summary, "masses_kg", masses, error));
+    for (int b = 1; b < fit->skeleton.body_count; b++)
+        DM_TRY(dm_json_set(masses, fit->skeleton.bodies[b].name,
+                           dm_json_number(fit->skeleton.bodies[b].mass, 4), error));
+    for (int i = 0; i < fit->recordings->count; i++)
+        if (has_loads(fit, i))
+            DM_TRY(dm_json_set(json_object_get(trials, fit->recordings->names.items[i]), "dynamics",
+                               dm_analysis_summary(&fit->analyses[i]), error));
+    return DM_OK;
+}
+
 static json_t *list_static_trials(const dm_fit *fit) {
     json_t *list = json_array();
     for (int i = 0; i < fit->recordings->count; i++)
@@ -62,10 +79,8 @@ dm_status dm_fit_summarise(const dm_fit *fit, const dm_names *warnings, json_t *
                            dm_ik_summary(skeleton, &fit->results[i], recordings->trials[i].path,
                                          fit->turned_from[i]),
                            error));
-    for (int i = 0; i < recordings->count && fit->analyses; i++)
-        DM_TRY(dm_json_set(
-            json_object_get(json_object_get(*summary, "trials"), recordings->names.items[i]),
-            "dynamics", dm_analysis_summary(&fit->analyses[i]), error));
+    if (fit->analyses)
+        DM_TRY(summarise_dynamics(fit, *summary, error));
     for (int i = 0; i < recordings->count; i++)
         if (fit->changes[i].count > 0)
             DM_TRY(dm_json_set(json_object_get(*summary, "changes"), recordings->names.items[i],
@@ -99,7 +114,7 @@ static dm_status write_trial(const char *folder, const dm_fit *fit, int trial, d
     const char *name = fit->recordings->names.items[trial];
     DM_TRY(dm_motion_write(trial_file(folder, "ik", name, ".mot").text, &fit->results[trial].motion,
                            &fit->skeleton, error));
-    if (!fit->analyses)
+    if (!has_loads(fit, trial))
         return DM_OK;
     DM_TRY(dm_analysis_write_moments(trial_file(folder, "id", name, ".sto").text,
                                      &fit->analyses[trial], &fit->skeleton, error));

@@ -64,10 +64,13 @@ static dm_twist opensim_excess(const dm_joint *joint, const dm_transform *base, 
         angles[a] = axes[a].gain * angle.value;
         speeds[a] = axes[a].gain * angle.slope * state.speeds[c];
     }
-    dm_mat3 first = dm_rotation_about(axes[0].direction, angles[0]), second = dm_rotation_about(axes[1].direction, angles[1]);
-    dm_vec3 about = dm_rotate(&first, dm_cross(dm_rotate(&second, axes[2].direction), axes[1].direction));
+    dm_mat3 first = dm_rotation_about(axes[0].direction, angles[0]),
+            second = dm_rotation_about(axes[1].direction, angles[1]);
+    dm_vec3 about =
+        dm_rotate(&first, dm_cross(dm_rotate(&second, axes[2].direction), axes[1].direction));
     dm_vec3 angular = dm_times(speeds[1] * speeds[2], dm_rotate(&base->rotation, about));
-    return (dm_twist){angular, dm_cross(dm_apply(base, dm_joint_translation(joint, state.pose)), angular)};
+    return (dm_twist){angular,
+                      dm_cross(dm_apply(base, dm_joint_translation(joint, state.pose)), angular)};
 }
 
 void dm_dynamics_update(const dm_skeleton *skeleton, dm_state state, dm_dynamics *dynamics) {
@@ -92,7 +95,10 @@ void dm_dynamics_update(const dm_skeleton *skeleton, dm_state state, dm_dynamics
                     dm_twist_add(drifts[side], state.speeds[c] / steps[side],
                                  dm_twist_add(dynamics->nearby[side].twists[c], -1, twist));
         }
-        acceleration = dm_twist_add(acceleration, 1, opensim_excess(&skeleton->bodies[b].joint, &dynamics->kinematics.world_from_base[b], state));
+        acceleration =
+            dm_twist_add(acceleration, 1,
+                         opensim_excess(&skeleton->bodies[b].joint,
+                                        &dynamics->kinematics.world_from_base[b], state));
         /* The two agree, unless one reaches across a corner of the joint's functions. */
         dynamics->velocities[b] = velocity;
         dynamics->accelerations[b] =

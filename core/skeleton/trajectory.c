@@ -81,11 +81,10 @@ static dm_status smooth_and_differentiate(dm_trajectory *movement, const dm_skel
 dm_status dm_trajectory_create(dm_trajectory *movement, const dm_skeleton *skeleton,
                                const dm_motion *motion, const char *path, dm_filter filter,
                                dm_arena *arena, dm_error *error) {
-    enum { FEWEST_FRAMES = 3 };
-    if (motion->frame_count < FEWEST_FRAMES)
+    if (motion->frame_count < DM_FEWEST_FRAMES)
         return DM_BAD_INPUT(
             error, "%s: accelerations need %d frames, and there are %d; give a longer motion", path,
-            FEWEST_FRAMES, motion->frame_count);
+            DM_FEWEST_FRAMES, motion->frame_count);
     size_t count = (size_t)motion->frame_count * (size_t)motion->coordinate_count;
     *movement = (dm_trajectory){.path = path, .motion = *motion, .cutoff = filter.cutoff};
     DM_ALLOC(movement->motion.poses, count, arena, error);

@@ -5,6 +5,8 @@
 #include "core/skeleton/dynamics.h"
 #include "core/skeleton/motion.h"
 
+enum { DM_FEWEST_FRAMES = 3 };
+
 typedef struct {
     const char *path;               /* for messages */
     dm_motion motion;               /* as filtered, at the times that were given */

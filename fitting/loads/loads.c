@@ -32,9 +32,11 @@ int dm_loads_run_end(const dm_loads *loads, int first) {
 }
 
 const char *dm_load_fault_words(dm_load_fault fault) {
-    static const char *const WORDS[] = {"the loads are valid", "no forces are recorded",
+    static const char *const WORDS[] = {"the loads are valid",
+                                        "no forces are recorded",
                                         "a step misses the plates, or something else bears weight",
                                         "both feet are on one plate",
+                                        "too few markers are seen",
                                         "neither the feet nor a seat can bear the body"};
     return WORDS[fault];
 }

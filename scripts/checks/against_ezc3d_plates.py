@@ -41,13 +41,18 @@ def compare_plates(path: Path, scratch: Path, report: Report) -> None:
     nearness = []
     for (our_force, our_centre, our_torque), theirs in zip(ours, plates, strict=True):
         loaded = np.abs(our_force).max(axis=0) > LOADED
-        their_centre, up = metres * theirs["center_of_pressure"], np.ptp(theirs["corners"], axis=1).argmin()
+        their_centre, up = (
+            metres * theirs["center_of_pressure"],
+            np.ptp(theirs["corners"], axis=1).argmin(),
+        )
         force = max(force, largest(our_force - theirs["force"]))
         centre = max(centre, 1000 * largest((our_centre - their_centre)[:, loaded]))
         torque = max(torque, largest((our_torque - metres * theirs["Tz"])[up, loaded]))
         if path.parent.name in MIRRORED and loaded.any():
             points = metres * file["data"]["points"][:3]
-            nearness.append([distance_to_markers(c, loaded, points) for c in (our_centre, their_centre)])
+            nearness.append(
+                [distance_to_markers(c, loaded, points) for c in (our_centre, their_centre)]
+            )
     if nearness:
         near = 1000 * np.mean(nearness, axis=0)
         report.check(

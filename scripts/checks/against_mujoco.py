@@ -25,7 +25,9 @@ def followers(path: Path, model: Any) -> dict[str, tuple[str, Array]]:
         }
     return {
         model.joint(follower).name: (model.joint(leader).name, terms[:5])
-        for follower, leader, terms in zip(model.eq_obj1id, model.eq_obj2id, model.eq_data, strict=True)
+        for follower, leader, terms in zip(
+            model.eq_obj1id, model.eq_obj2id, model.eq_data, strict=True
+        )
     }
 
 
@@ -46,16 +48,24 @@ def pose_ours(source: Path, poses: dict[str, Array], scratch: Path) -> dict[str,
     return {name: path for name, path in read_points(paths).items() if "@" in name}
 
 
-def check_export(source: Path, suffix: str, limit: float | None, scratch: Path, report: Report) -> None:
+def check_export(
+    source: Path, suffix: str, limit: float | None, scratch: Path, report: Report
+) -> None:
     """`limit` is in mm. Without one, the error must be about what `export` says."""
     path = scratch / f"export{suffix}"
     stated = densemark("export", source, "-o", path)["largest_error_mm"]
     model = mujoco.MjModel.from_xml_path(str(path))
     data, follows = mujoco.MjData(model), followers(path, model)
-    ranges = {c.attrib["name"]: c.findtext("range") or "-1 1" for c in ET.parse(source).iter("Coordinate") if "name" in c.attrib}
+    ranges = {
+        c.attrib["name"]: c.findtext("range") or "-1 1"
+        for c in ET.parse(source).iter("Coordinate")
+        if "name" in c.attrib
+    }
     random = np.random.default_rng(0)
     poses = {
-        name: random.uniform(*np.clip(np.array(ranges[name].split(), float), -3, 3), POSES)
+        name: np.interp(
+            random.random(POSES), [0, 1], np.array(ranges[name].split(), float).clip(-3, 3)
+        )
         for name in (model.joint(j).name for j in range(model.njnt))
         if name not in follows
     }

@@ -13,7 +13,9 @@ from opensim_tools import Trial, be_quiet, inverse_dynamics, static_optimisation
 POSES = 40
 
 
-def compare_moments(name: str, ours_path: Path, trial: Trial, scratch: Path, report: Report) -> None:
+def compare_moments(
+    name: str, ours_path: Path, trial: Trial, scratch: Path, report: Report
+) -> None:
     """Against each column's own peak, but a hundredth of the largest where that is more."""
     inverse_dynamics(trial, scratch / "theirs.sto")
     ours, theirs = read_mot(ours_path), read_mot(scratch / "theirs.sto")
@@ -50,7 +52,9 @@ def stale_length(muscle: Any, state: Any) -> float:
     path = muscle.getGeometryPath().getCurrentPath(state)
     points = [path.get(i) for i in range(path.getSize())]
     cached = [point.getLocationInGround(state) for point in points]
-    fresh = [p.getParentFrame().findStationLocationInGround(state, p.getLocation(state)) for p in points]
+    fresh = [
+        p.getParentFrame().findStationLocationInGround(state, p.getLocation(state)) for p in points
+    ]
     straight = [point.getName() != "pwpt1" for point in points[:-1]]
     lengths = [
         np.linalg.norm(np.diff([at.to_numpy() for at in each], axis=0), axis=1)[straight].sum()
@@ -64,7 +68,11 @@ def check_paths(path: Path, scratch: Path, report: Report) -> None:
     model, random = opensim.Model(str(path)), np.random.default_rng(0)
     state = model.initSystem()
     poses = {
-        c.getName(): np.interp(random.uniform(0.1, 0.9, POSES), [0, 1], np.clip([c.getRangeMin(), c.getRangeMax()], -2.5, 2.5))
+        c.getName(): np.interp(
+            random.uniform(0.1, 0.9, POSES),
+            [0, 1],
+            np.clip([c.getRangeMin(), c.getRangeMax()], -2.5, 2.5),
+        )
         for c in model.getCoordinateSet()
         if not c.isConstrained(state)
     }
@@ -88,7 +96,9 @@ def check_paths(path: Path, scratch: Path, report: Report) -> None:
                 arm = muscle.computeMomentArm(state, model.getCoordinateSet().get(joint))
                 misses.setdefault((name, joint), []).append(arms[joint][name][pose] - arm)
     errors = {key: 1000 * np.sqrt(np.mean(np.square(each))) for key, each in misses.items()}
-    length, arm = (max((e, k) for k, e in errors.items() if bool(k[1]) == of) for of in (False, True))
+    length, arm = (
+        max((e, k) for k, e in errors.items() if bool(k[1]) == of) for of in (False, True)
+    )
     overall = 1000 * np.sqrt(np.mean(np.square(as_reported)))
     report.check(
         max(overall, length[0]) <= 1 and arm[0] <= 2,
@@ -98,7 +108,9 @@ def check_paths(path: Path, scratch: Path, report: Report) -> None:
     )
 
 
-def check_activations(trial: Trial, span: tuple[float, float], scratch: Path, report: Report) -> None:
+def check_activations(
+    trial: Trial, span: tuple[float, float], scratch: Path, report: Report
+) -> None:
     static_optimisation(trial, span, scratch / "so")
     densemark("muscles", *trial.words(), "-o", scratch / "muscles")
     theirs = read_mot(scratch / "so/so_StaticOptimization_activation.sto")
@@ -132,7 +144,12 @@ def main() -> None:
         compare_moments("fit --dynamics on Rajagopal", next(fit.glob("id/*")), own, scratch, report)
         check_moments("Rajagopal at 6 Hz", own._replace(cutoff=6), scratch, report)
         check_activations(own._replace(cutoff=6), (0.7, 1.0), scratch, report)
-        for file in ("models/opencap/LaiUhlrich2022.osim", "models/gait2392_v30000.osim", "rajagopal/Rajagopal2016.osim", "models/CompleteHumanModel.osim"):
+        for file in (
+            "models/opencap/LaiUhlrich2022.osim",
+            "models/gait2392_v30000.osim",
+            "rajagopal/Rajagopal2016.osim",
+            "models/CompleteHumanModel.osim",
+        ):
             check_paths(root / file, scratch, report)
     report.finish()
 

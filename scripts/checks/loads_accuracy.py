@@ -39,25 +39,32 @@ def check_residuals(name: str, summary: dict[str, Any], report: Report) -> None:
     report.check(
         force <= 1 and moment <= 1 and error <= 16,
         f"{name}: of {len(trials)} trials, the worst has {force:.0%} of the force threshold, "
-        f"{moment:.0%} of the moment's and {error:.1f} mm; all have {summary['marker_rmse_mm']:.1f}",
+        f"{moment:.0%} of the moment's and {error:.1f} mm; "
+        f"all have {summary['marker_rmse_mm']:.1f}",
     )
 
 
 def score_estimate(markers_only: Path, measured: Path, trial: str, scratch: Path) -> Array:
-    """The RMS error of the forces along each axis, and the mean of the moments', in SI units."""
+    """The RMS error of the forces along each axis, and the mean of the moments', in SI units.
+
+    The moments are set against those of `fit --dynamics`, and then against `id` with the plates on
+    the estimate's own model and motion, at its filter.
+    """
     ours = scratch / "estimate.sto", scratch / "estimate_forces.mot"
-    model, motion = markers_only / "model.osim", markers_only / f"ik/{trial}.mot"
-    densemark("id", model, motion, "-o", ours[0], "--write-forces", ours[1])
+    call = ["id", markers_only / "model.osim", markers_only / f"ik/{trial}.mot"]
+    cutoff = densemark(*call, "-o", ours[0], "--write-forces", ours[1])["filter_hz"]
+    plates = measured / f"forces/{trial}.xml"
+    densemark(*call, "--forces", plates, "--filter", cutoff, "-o", scratch / "plates.sto")
     moments, forces = map(read_mot, ours)
-    true_moments = read_mot(measured / f"id/{trial}.sto")
-    true_forces = read_mot(measured / f"forces/{trial}.mot")
-    valid = true_moments["valid"] > 0
+    references = read_mot(measured / f"id/{trial}.sto"), read_mot(scratch / "plates.sto")
+    true_forces, valid = read_mot(plates.with_suffix(".mot")), references[0]["valid"] > 0
     axes = [
         np.mean([rms((forces[n] - true_forces[n])[valid]) for n in true_forces if n.endswith(axis)])
         for axis in ("_vx", "_vy", "_vz")
     ]
-    names = filter(LEGS_AND_BACK.fullmatch, moments)
-    return np.array([*axes, np.mean([rms((moments[n] - true_moments[n])[valid]) for n in names])])
+    names = list(filter(LEGS_AND_BACK.fullmatch, moments))
+    joints = [np.mean([rms((moments[n] - each[n])[valid]) for n in names]) for each in references]
+    return np.array(axes + joints)
 
 
 def check_estimates(call: list[object], measured: Path, scratch: Path, report: Report) -> None:
@@ -69,15 +76,18 @@ def check_estimates(call: list[object], measured: Path, scratch: Path, report: R
     height = densemark("fit", static.with_suffix(".trc"), "-o", scratch / "static")["height_m"]
     densemark(*call, "--mass", weight / GRAVITY, "-o", scratch / "markers")
     rows = []
-    print(f"     {weight / GRAVITY:.1f} kg, {height:.2f} m; forces X, Y, Z in % BW, moments in % BW h")
+    print(
+        f"     {weight / GRAVITY:.1f} kg, {height:.2f} m; forces X, Y, Z in % BW, moments in % BW h"
+    )
     for start, activity in ACTIVITIES.items():
         trials = [trial for trial in summary["trials"] if trial.startswith(start)]
         scores = [score_estimate(scratch / "markers", measured, t, scratch) for t in trials]
-        rows.append(100 * np.mean(scores, axis=0) / weight / [1, 1, 1, height])
+        rows.append(100 * np.mean(scores, axis=0) / weight / [1, 1, 1, height, height])
         print(f"     | {activity} | {len(trials)} |", " | ".join(f"{v:.2f}" for v in rows[-1]), "|")
     means = np.mean(rows, axis=0)
     report.check(means[:3].mean() <= 5, f"estimated forces within {means[:3].mean():.2f}% BW")
-    report.check(means[3] <= 1, f"their moments within {means[3]:.2f}% BW h")
+    for mean, reference in zip(means[3:], ("fit --dynamics", "id with the plates"), strict=True):
+        report.check(mean <= 1, f"their moments within {mean:.2f}% BW h of {reference}")
 
 
 def main() -> None:
@@ -89,7 +99,12 @@ def main() -> None:
         running = densemark("fit", lab / "running", "--dynamics", "-o", scratch / "running")
         check_residuals("running", running, report)
         folder = lab / "multi-activity"
-        call: list[object] = ["fit", *sorted(folder.glob("*.trc")), "--model", folder / "generic.osim"]
+        call: list[object] = [
+            "fit",
+            *sorted(folder.glob("*.trc")),
+            "--model",
+            folder / "generic.osim",
+        ]
         check_residuals(folder.name, densemark(*call, "--dynamics", "-o", scratch / "all"), report)
         check_estimates(call, scratch / "all", scratch, report)
     report.finish()

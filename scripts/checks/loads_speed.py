@@ -18,7 +18,9 @@ from opensim_tools import Trial, be_quiet, inverse_dynamics, static_optimisation
 MINUTE = 6000  # frames
 
 
-def compare(name: str, frames: int, rounds: list[tuple[float, float]], target: int, report: Report) -> None:
+def compare(
+    name: str, frames: int, rounds: list[tuple[float, float]], target: int, report: Report
+) -> None:
     ours, theirs = (frames / statistics.median(each) for each in zip(*rounds, strict=True))
     report.check(
         ours >= target * theirs,

@@ -1,4 +1,4 @@
-"""Runs nimblephysics's dynamics stage on MODEL MOTION MARKERS FORCES, and writes its time to RESULT.
+"""Times nimblephysics's dynamics stage. Arguments: RESULT MODEL MOTION MARKERS FORCES.
 
 The steps are those of AddBiomechanics, from a finished kinematic fit. This runs in an environment
 of its own, for NumPy 1.
@@ -17,7 +17,9 @@ from nimblephysics_libs._nimblephysics import biomechanics
 def main() -> None:
     result, model_path, motion, markers, forces = sys.argv[1:]
     parser = biomechanics.OpenSimParser
-    model = parser.parseOsim(model_path, f"{Path(nimblephysics_libs.__file__).parents[1] / MESHES}/")
+    model = parser.parseOsim(
+        model_path, f"{Path(nimblephysics_libs.__file__).parents[1] / MESHES}/"
+    )
     skeleton, trial = model.skeleton, parser.loadTRC(markers)
     skeleton.autogroupSymmetricSuffixes()
     skeleton.setGravity([0, -9.80665, 0])
@@ -26,7 +28,14 @@ def main() -> None:
     start = time.perf_counter()
     fitter = biomechanics.DynamicsFitter(skeleton, feet, model.trackingMarkers)
     state = fitter.createInitialization(
-        skeleton, model.markersMap, model.trackingMarkers, feet, [plates], [poses], [trial.framesPerSecond], [trial.markerTimesteps]
+        skeleton,
+        model.markersMap,
+        model.trackingMarkers,
+        feet,
+        [plates],
+        [poses],
+        [trial.framesPerSecond],
+        [trial.markerTimesteps],
     )
     fitter.estimateFootGroundContactsWithHeightHeuristic(state)
     fitter.boundPush(state)

@@ -3,8 +3,8 @@
 Usage: real_video.py [ENHANCER]
 
 Both go through `kinematics`. A marker's speed over 0.1 s is set against its keypoint's in two ways:
-frame by frame in the fastest tenth of the frames, and at their own 99th percentiles. The second also
-counts the keypoints' noise and glitches as peaks. Ripple is the movement at half the rate.
+frame by frame in the fastest tenth of the frames, and at their own 99th percentiles. The second
+also counts the keypoints' noise and glitches as peaks. Ripple is the movement at half the rate.
 """
 
 import sys

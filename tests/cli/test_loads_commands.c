@@ -212,6 +212,27 @@ TEST(a_dynamic_fit_is_the_same_on_any_threads_and_marks_its_estimates) {
     CONTAINS(run("fit lab --force-filter 9 -o x").err, "--dynamics");
 }
 
+TEST(odd_trials_do_not_end_a_dynamic_fit) {
+    make_squat(3);
+    dm_trial markers = read_trial(scratch_path("lab/squat.trc"));
+    dm_forces idle = scaled_forces(0.001);
+    OK(dm_marker_file_write(scratch_path("lab/beside.trc"), &markers, 0, error));
+    write_forces("lab/beside_grf.mot", &idle);
+    for (int i = 60 * markers.names.count; i < 90 * markers.names.count; i++)
+        markers.positions[i] = dm_hidden();
+    OK(dm_marker_file_write(scratch_path("lab/squat.trc"), &markers, 0, error));
+    markers.frame_count = 1;
+    OK(dm_marker_file_write(scratch_path("lab/static.trc"), &markers, 0, error));
+    json_t *summary = run_json("fit lab --dynamics -o out");
+    const char *warnings = read_bytes(scratch_path("out/summary.json")).bytes;
+    CONTAINS(warnings, "its forces are not used");
+    CONTAINS(warnings, "static.trc: it has too few frames");
+    CONTAINS(warnings, "from 1.20 to 1.78 s, too few markers are seen");
+    NEAR(number_at(summary, "mass_kg"), MASS, 0.5);
+    CONTAINS(run("fit lab/beside.trc --dynamics -o x").err, "never stepped on");
+    run_json("fit lab/beside.trc --dynamics --estimate-forces -o x");
+}
+
 TEST(two_muscles_share_a_moment_by_their_strength) {
     const double moment = 4, squares = 15 * 15 + 10 * 10 + 0.1 * 0.1; /* with the reserve */
     write_text("still.mot",
@@ -263,6 +284,7 @@ int main(void) {
         CASE(a_plates_whole_moment_is_not_taken_for_its_free_torque),
         CASE(a_dynamic_fit_finds_the_mass_and_has_no_seam),
         CASE(a_dynamic_fit_is_the_same_on_any_threads_and_marks_its_estimates),
+        CASE(odd_trials_do_not_end_a_dynamic_fit),
         CASE(two_muscles_share_a_moment_by_their_strength),
         CASE(an_export_states_what_it_approximates), CASE(damaged_forces_and_muscles_are_named));
 }
