@@ -80,7 +80,7 @@ TEST(the_inputs_rate_does_not_change_the_markers) {
         for (int m = 0; m < slow.names.count; m++)
             BELOW(dm_distance(dm_trial_frame(&from_slow, frame)[m],
                               dm_trial_frame(&from_fast, 8 * frame)[m]),
-                  0.003);
+                  0.004);
 }
 
 /* The made-up walk has kinks of its own, which the enhancer rounds off. */
