@@ -73,14 +73,28 @@ TEST(a_long_trial_is_as_accurate_at_its_end) {
     NEAR(last, first, 0.05 * first);
 }
 
+/* As from video. Flawless keypoints leave the network in doubt about whose places they have. */
+static dm_trial drifting_walk(double rate) {
+    dm_trial trial = walk(3, rate);
+    dm_random random = dm_random_seed(1);
+    for (int i = 0; i < 3 * DM_KEYPOINT_COUNT; i++) {
+        double frequency = dm_random_uniform(&random, 0.3, 2),
+               phase = dm_random_uniform(&random, 0, 1);
+        for (int frame = 0; frame < trial.frame_count; frame++)
+            dm_trial_frame(&trial, frame)[i / 3].e[i % 3] +=
+                0.015 * sin(2 * DM_PI * (frequency * frame / rate + phase));
+    }
+    return trial;
+}
+
 TEST(the_inputs_rate_does_not_change_the_markers) {
-    dm_trial slow = walk(3, 30), fast = walk(3, 240), from_slow = enhance(&slow, DM_UP_Y),
-             from_fast = enhance(&fast, DM_UP_Y);
-    for (int frame = 0; frame + 1 < slow.frame_count; frame++) /* the last is not smoothed */
+    dm_trial slow = drifting_walk(30), fast = drifting_walk(240);
+    dm_trial from_slow = enhance(&slow, DM_UP_Y), from_fast = enhance(&fast, DM_UP_Y);
+    for (int frame = 0; frame < slow.frame_count; frame++)
         for (int m = 0; m < slow.names.count; m++)
             BELOW(dm_distance(dm_trial_frame(&from_slow, frame)[m],
                               dm_trial_frame(&from_fast, 8 * frame)[m]),
-                  0.004);
+                  0.003);
 }
 
 /* The made-up walk has kinks of its own, which the enhancer rounds off. */
