@@ -3,43 +3,49 @@
 import json
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import onnx
 import onnxruntime
-from common import Report, data_folder, densemark
+from common import Array, Report, data_folder, densemark
 from exports import HEIGHT, MASS, enhance, features, largest_miss, train, walk
 
 TOLERANCE = 0.01  # mm
+SHORT = [(91, False), (7, False), (1, False)]  # frames, and whether there are gaps
 PLAIN = ("--features", "plain", "--networks", 2)
 
 
+def predict(session: Any, keypoints: Array) -> Array:
+    feed = {"keypoints": keypoints, "height": HEIGHT, "mass": MASS}
+    return np.array(
+        session.run(None, {k: np.array(v, np.float32) for k, v in feed.items()})[0], float
+    )
+
+
 def check_whole(work: Path, enhancer: object, report: Report) -> None:
+    """A trial in which the network turns a micrometre into a millimetre is stated apart.
+
+    No two programs agree there, since a float holds the keypoints to only a tenth of a micrometre.
+    """
     densemark("export", enhancer, "-o", work / "model.onnx")
     onnx.checker.check_model(work / "model.onnx", full_check=True)
     session = onnxruntime.InferenceSession(work / "model.onnx")
-    facts, misses = json.loads(session.get_modelmeta().custom_metadata_map["densemark"]), []
-    for frames, gaps in (
-        (354, False),
-        (354, facts["takes_gaps"]),
-        (91, False),
-        (7, False),
-        (1, False),
-    ):
+    facts = json.loads(session.get_modelmeta().custom_metadata_map["densemark"])
+    name, misses = Path(str(enhancer)).stem, []
+    for frames, gaps in [(n, g) for n in (354, 180) for g in {False, facts["takes_gaps"]}] + SHORT:
         points = walk(frames, gaps)
-        feed = {
-            "keypoints": np.stack([points[name] for name in facts["keypoints"]], 1),
-            "height": HEIGHT,
-            "mass": MASS,
-        }
-        theirs = session.run(
-            None, {key: np.array(value, np.float32) for key, value in feed.items()}
-        )[0]
-        misses.append(largest_miss(theirs, enhance(work, enhancer, points), facts["markers"]))
-    report.check(
-        bool(np.max(misses) < TOLERANCE),
-        f"{Path(str(enhancer)).stem}: within {np.max(misses):.4f} mm",
-    )
+        keypoints = np.stack([points[each] for each in facts["keypoints"]], 1)
+        theirs = predict(session, keypoints)
+        miss = largest_miss(theirs, enhance(work, enhancer, points), facts["markers"])
+        nudged = predict(session, np.random.default_rng(0).normal(keypoints, 1e-6))
+        swing = 1000 * np.linalg.norm(nudged - theirs, axis=2).max()
+        if swing < 1:
+            misses.append(miss)
+        else:
+            line = f"{name}: {miss:.4f} mm where a micrometre of noise makes {swing:.1f} mm"
+            report.check(miss < swing / 10, line)
+    report.check(bool(np.max(misses) < TOLERANCE), f"{name}: within {np.max(misses):.4f} mm")
 
 
 def check_as_pose2sim(work: Path, enhancer: Path, report: Report) -> None:

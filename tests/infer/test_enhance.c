@@ -73,7 +73,7 @@ TEST(a_long_trial_is_as_accurate_at_its_end) {
     NEAR(last, first, 0.05 * first);
 }
 
-/* As from video. Flawless keypoints leave the network in doubt about whose places they have. */
+/* As from video. On flawless keypoints the network can be unstable. */
 static dm_trial drifting_walk(double rate) {
     dm_trial trial = walk(3, rate);
     dm_random random = dm_random_seed(1);
