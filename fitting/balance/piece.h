@@ -31,8 +31,9 @@ typedef struct {
     int control_count;
     double spacing;   /* seconds between the knots */
     double *controls; /* [control_count][freedoms->count] */
-    /* Newtons that the plates lack throughout. Along X and Z it is a steady force, as from a drift or
-     * a tilt. Along Y it is for each body weight that they bear, as if the subject's had changed. */
+    /* Newtons that the plates lack throughout. Along X and Z it is a steady force, as from a drift
+     * or a tilt. Along Y it is for each body weight that they bear, as if the subject's had
+     * changed. */
     dm_vec3 bias;
 } dm_piece;
 

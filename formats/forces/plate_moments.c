@@ -62,8 +62,9 @@ dm_status dm_forces_free_torques(dm_forces *forces, dm_arena *arena, dm_error *e
     }
     if (turned.count == 0)
         return DM_OK;
-    return dm_names_add(&forces->warnings, arena, error,
-                        "%s: the torques of %s are moments about the plate's origin, and are turned "
-                        "into free torques; an ExternalLoads .xml would apply them as they stand",
-                        forces->path, dm_names_list(&turned).text);
+    return dm_names_add(
+        &forces->warnings, arena, error,
+        "%s: the torques of %s are moments about the plate's origin, and are turned "
+        "into free torques; an ExternalLoads .xml would apply them as they stand",
+        forces->path, dm_names_list(&turned).text);
 }
