@@ -3,6 +3,7 @@ project(densemark VERSION 0.1.0 LANGUAGES C)
 
 option(DENSEMARK_WERROR "Treat warnings as errors" OFF)
 option(DENSEMARK_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(DENSEMARK_FUZZ "Build the fuzzer, with clang and the sanitizers" OFF)
 option(DENSEMARK_MPI "Use MPI if it is installed" ON)
 option(DENSEMARK_TESTS "Build the tests, which need cmocka and SIMDe" OFF)
 
@@ -29,14 +30,14 @@ add_compile_definitions(_XOPEN_SOURCE=700 DM_VERSION="${PROJECT_VERSION}")
 if(DENSEMARK_WERROR)
   add_compile_options(-Werror)
 endif()
-if(DENSEMARK_SANITIZE)
+if(DENSEMARK_SANITIZE OR DENSEMARK_FUZZ)
   set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
   add_compile_options(${sanitizers} -fno-omit-frame-pointer)
   add_link_options(${sanitizers})
 endif()
 
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS
-  core/*.c formats/*.c fitting/*.c datasets/*.c synth/*.c infer/*.c train/*.c api/*.c)
+  core/*.c formats/*.c fitting/*.c datasets/*.c synth/*.c infer/*.c train/*.c report/*.c api/*.c)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set_source_files_properties(core/nn/kernels/avx2.c core/nn/kernels/avx2_bf16.c
     PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
@@ -62,6 +63,20 @@ densemark_embed(libdensemark dm_anthropometry_files "${PROJECT_SOURCE_DIR}/fitti
 densemark_embed(libdensemark dm_dataset_recipe_files ${dataset_recipes})
 densemark_embed(libdensemark dm_enhancer_files ${enhancers})
 
+# The reports' plots. A page's scripts run in the order of this list.
+find_path(DYGRAPHS_FOLDER dygraph.min.js PATHS /usr/share/javascript/dygraphs NO_CMAKE_FIND_ROOT_PATH)
+if(DYGRAPHS_FOLDER)
+  set(report_files "${DYGRAPHS_FOLDER}/dygraph.min.css" "${DYGRAPHS_FOLDER}/dygraph.min.js")
+else()
+  message(WARNING "Reports will have no line plots. Install libjs-dygraphs, or set DYGRAPHS_FOLDER.")
+endif()
+foreach(name page.css block.js elements.js plot.js scene.js player.js)
+  list(APPEND report_files "${PROJECT_SOURCE_DIR}/report/assets/${name}")
+endforeach()
+file(GLOB report_pages CONFIGURE_DEPENDS report/assets/pages/*.js)
+densemark_embed(libdensemark dm_report_files ${report_files})
+densemark_embed(libdensemark dm_report_pages ${report_pages})
+
 file(GLOB_RECURSE program_sources CONFIGURE_DEPENDS cli/*.c)
 add_executable(densemark ${program_sources})
 target_link_libraries(densemark PRIVATE libdensemark)
@@ -71,6 +86,16 @@ endif()
 if(DENSEMARK_MPI AND MPI_C_FOUND)
   target_link_libraries(densemark PRIVATE MPI::MPI_C)
   target_compile_definitions(densemark PRIVATE DM_HAS_MPI)
+endif()
+
+if(DENSEMARK_FUZZ)
+  # The kernels read no file, and would take clang minutes to instrument.
+  set(kernels ${library_sources})
+  list(FILTER kernels INCLUDE REGEX "/kernels/")
+  set_property(SOURCE ${kernels} APPEND PROPERTY COMPILE_OPTIONS -fno-sanitize=all -O0)
+  target_compile_options(libdensemark PRIVATE -fsanitize=fuzzer-no-link -Wno-pass-failed)
+  add_executable(fuzz tests/fuzz/fuzz.c)
+  target_link_libraries(fuzz PRIVATE libdensemark -fsanitize=fuzzer)
 endif()
 
 if(DENSEMARK_TESTS)

@@ -57,6 +57,8 @@ typedef struct {
     {"--filter", "HZ", CLI_POSITIVE, &(cutoff), "low-pass the angles, without lag (default: none)"}
 #define CLI_FORCE_FILTER_OPTION(cutoff) \
     {"--force-filter", "HZ", CLI_POSITIVE, &(cutoff), "low-pass the measured forces, without lag (default: none)"}
+#define CLI_REPORT_OPTION(unwanted) \
+    {"--no-report", "", CLI_FLAG, &(unwanted), "write no HTML report"}
 #define CLI_MODEL_OPTION(path) \
     {"--model", "FILE", CLI_TEXT, &(path), "an unscaled .osim model in place of the built-in one"}
 #define CLI_KERNELS_OPTION(name) \
@@ -130,7 +132,7 @@ dm_status cli_read_points(cli_call *call, const char *keypoints, const char *mar
                           const dm_point_set **points, dm_error *error);
 
 /* Print what two commands have in common. */
-void cli_report_fit(const cli_call *call);
+void cli_report_fit(const cli_call *call, bool has_page);
 void cli_print_evaluation(FILE *stream, const json_t *summary);
 
 /* Fails, as a wrong call, unless the height and mass could be a person's. */

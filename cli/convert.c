@@ -29,6 +29,11 @@ static dm_status convert_markers(conversion *c, dm_arena *arena, dm_error *error
                             "%s: only the points are converted, not its %d analog channels; "
                             "convert to .mot for its plates",
                             c->input, facts.analog_channels));
+    if (trial.model_outputs.count > 0 && !c->read.markers_only)
+        DM_TRY(dm_names_add(&c->warnings, arena, error,
+                            "%s: these are a model's outputs, but are converted as lengths, like "
+                            "the markers; pass --markers-only to leave them out: %s",
+                            c->input, dm_names_list(&trial.model_outputs).text));
     dm_trial_rotate(&trial, &rotation);
     return dm_marker_file_write(c->output, &trial, c->output_unit, error);
 }
@@ -71,7 +76,9 @@ static dm_status run(cli_call *call, dm_error *error) {
         {"--up", "AXIS", CLI_UP, &c.up,
          "the input's up axis, which is turned to Y: x, y, z, -x, -y or -z"},
         {"--to-units", "UNIT", CLI_UNIT, &c.output_unit,
-         "the output's unit (default: m for TRC, mm for C3D)"},
+         "the output's unit (default: mm for C3D, otherwise m)"},
+        {"--markers-only", "", CLI_FLAG, &c.read.markers_only,
+         "leave out the angles and forces that a C3D file stores as points"},
         {"--markers", "FILE", CLI_TEXT, &c.marker_set, "a marker set to add to an .osim model"},
         {0}};
     CLI_PARSE(call, options, error);
@@ -81,17 +88,18 @@ static dm_status run(cli_call *call, dm_error *error) {
         return DM_BAD_ARGUMENT(error, "the call is `densemark convert IN OUT`");
     DM_TRY(dm_file_check(c.input, error));
     DM_TRY(dm_file_check_not_input(c.output, &(dm_names){&c.input, 1}, error));
-    bool markers = (dm_is_marker_file(c.input) || dm_is_animation_file(c.input)) &&
-                   dm_is_marker_file(c.output);
+    bool markers = (dm_may_hold_markers(c.input) || dm_is_animation_file(c.input)) &&
+                   dm_may_hold_markers(c.output);
     bool tables = dm_is_mot_file(c.input) && dm_is_mot_file(c.output);
     bool models = dm_text_ends_nocase(c.input, ".osim") && dm_text_ends_nocase(c.output, ".osim");
     bool plates = dm_is_c3d_file(c.input) && dm_is_mot_file(c.output);
     if (!markers && !plates && !tables && !models)
-        return DM_BAD_ARGUMENT(error,
-                               "%s cannot become %s; convert from .c3d, .trc, .bvh or .amc to .c3d "
-                               "or .trc, from .c3d to .mot, between .mot and .sto, "
-                               "or from .osim to .osim",
-                               c.input, c.output);
+        return DM_BAD_ARGUMENT(
+            error,
+            "%s cannot become %s; convert from .c3d, .trc, .csv, .tsv, .bvh or .amc to one of the "
+            "first four, from .c3d to .mot, between .mot and .sto, "
+            "or from .osim to .osim",
+            c.input, c.output);
     if ((!markers && !plates &&
          (c.read.unit > 0 || c.read.rate > 0 || c.read.subject || c.output_unit > 0 ||
           c.up.rule == DM_UP_GIVEN)) ||

@@ -4,6 +4,7 @@
 #include "cli/console.h"
 #include "core/base/number.h"
 #include "datasets/curation/card.h"
+#include "report/report.h"
 
 static void print_totals(json_t *groups) {
     const char *name;
@@ -39,13 +40,15 @@ static dm_status run(cli_call *call, dm_error *error) {
     DM_TRY(dm_curate(&call->inputs, call->output, &settings, &call->summary, call->arena, error));
     if (!dm_team_leads(call->team))
         return DM_OK;
+    DM_TRY(dm_report_corpus(call->output, error));
     dm_path card = dm_path_join(call->output, DM_CORPUS_CARD);
     cli_warn("warning", json_object_get(call->summary, "warnings"), card.text);
     cli_warn("left out", json_object_get(call->summary, "rejections"), card.text);
     cli_say("%s, by dataset and by split, with the fits' marker error:", call->output);
     print_totals(json_object_get(call->summary, "datasets"));
     print_totals(json_object_get(call->summary, "splits"));
-    cli_say("New or changed subjects: %d. The card is %s", fitted, card.text);
+    cli_say("New or changed subjects: %d. The card is %s, and the report %s", fitted, card.text,
+            dm_path_join(call->output, DM_REPORT).text);
     return dm_json_set(call->summary, "subjects_fitted", json_integer(fitted), error);
 }
 

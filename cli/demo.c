@@ -69,7 +69,7 @@ static dm_status use_enhancers(demo *d, dm_error *error) {
                                 d->call->arena, error));
     dm_print(line, sizeof line,
              "@corpus --split %s --free-rotations 0 --no-angles --enhancer @linear.h5 --enhancer "
-             "@lstm.h5",
+             "@lstm.h5 -o @eval.html",
              dm_split_name(check.split));
     DM_TRY(stage(d, "eval", &cli_eval, &none, line, error));
     if (!d->call->quiet)
@@ -87,7 +87,8 @@ static dm_status use_enhancers(demo *d, dm_error *error) {
                                 &degrees, error));
     cli_say("\nThe angles of the pelvis, back and legs are %.1f degrees (mean RMS) from those of "
             "the markers.\n"
-            "In OpenSim, open %s/kinematics/model.osim and load ik/keypoints.mot.",
+            "Open %s/kinematics/report.html in a browser, or its model.osim and ik/keypoints.mot "
+            "in OpenSim.",
             degrees, d->folder);
     return dm_json_set(d->call->summary, "angle_rmse_deg", dm_json_number(degrees, 2), error);
 }

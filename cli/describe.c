@@ -1,5 +1,6 @@
 #include "cli/describe.h"
 
+#include "cli/console.h"
 #include "core/base/os.h"
 #include "formats/animation/acclaim.h"
 #include "formats/animation/roles.h"
@@ -17,7 +18,9 @@ static json_t *time_or_null(const double *times, int count, int index) {
 static const char *format_of(const dm_trial *trial) {
     if (trial->animation)
         return dm_text_ends_nocase(trial->path, ".bvh") ? "bvh" : "amc";
-    return dm_is_c3d_file(trial->path) ? "c3d" : "trc";
+    static const char *const NAMES[] = {"trc",       "c3d",        "csv",
+                                        "nexus-csv", "motive-csv", "qualisys-tsv"};
+    return NAMES[trial->format];
 }
 
 static json_t *describe_rig(const dm_animation *animation) {
@@ -75,6 +78,7 @@ static dm_status describe_markers(const char *path, const dm_read_options *read,
     }
     if (!facts.processor)
         return DM_OK;
+    DM_TRY(dm_json_set(*result, "model_outputs", dm_json_names(&trial.model_outputs), error));
     return dm_json_set(*result, "c3d",
                        json_pack("{ss ss si si}", "processor", facts.processor, "storage",
                                  facts.floating ? "float" : "integer", "analog_channels",
@@ -188,7 +192,7 @@ dm_status cli_describe(const char *path, const dm_read_options *read, json_t **d
     DM_TRY(dm_file_check(path, error));
     if (dm_text_ends_nocase(path, ".asf"))
         return describe_bones(path, description, arena, error);
-    if (dm_is_marker_file(path) || dm_is_animation_file(path))
+    if (dm_may_hold_markers(path) || dm_is_animation_file(path))
         return describe_markers(path, read, description, arena, error);
     if (dm_is_mot_file(path))
         return describe_table(path, description, arena, error);
@@ -196,11 +200,35 @@ dm_status cli_describe(const char *path, const dm_read_options *read, json_t **d
         return describe_model(path, description, arena, error);
     if (dm_text_ends_nocase(path, ".xml"))
         return describe_xml(path, description, arena, error);
-    if (dm_h5_open(path, &file, arena, error) != DM_OK)
+    if (!dm_is_h5_file(path))
         return DM_BAD_INPUT(error,
-                            "%s: this is not a .c3d, .trc, .bvh, .amc, .asf, .mot, .sto, .osim or "
-                            ".xml file, nor a whole HDF5 "
-                            "file of densemark's; check the path and its extension",
+                            "%s: this is not a .c3d, .trc, .csv, .tsv, .bvh, .amc, .asf, .mot, "
+                            ".sto, .osim or .xml file, nor an HDF5 file of densemark's; check the "
+                            "path and its extension",
                             path);
+    DM_TRY(dm_h5_open(path, &file, arena, error));
     return dm_h5_read_header(file, NULL, 0, description, arena, error);
+}
+
+dm_status cli_verify(const char *folder, dm_arena *arena, dm_error *error) {
+    dm_corpus corpus = {0};
+    dm_shard_set set = {0};
+    if (dm_is_file(dm_path_join(folder, DM_CORPUS_INDEX).text))
+        DM_TRY(dm_corpus_open(folder, &corpus, arena, error));
+    else if (dm_is_file(dm_path_join(folder, DM_SHARD_INDEX).text))
+        DM_TRY(dm_shard_set_open(folder, &set, arena, error));
+    int damaged = 0;
+    for (int i = 0; i < corpus.count + set.count; i++) {
+        DM_SCRATCH(scratch);
+        if (i < corpus.count && corpus.entries[i].seconds == 0)
+            continue;
+        if ((i < corpus.count
+                 ? dm_subject_read(folder, corpus.entries[i].id, &(dm_subject){0}, &scratch, error)
+                 : dm_shard_verify(&set, &set.shards[i], error)) != DM_OK) {
+            cli_alert("%s", error->message);
+            damaged++;
+        }
+    }
+    return damaged ? DM_BAD_INPUT(error, "%s: %d of its files cannot be read", folder, damaged)
+                   : DM_OK;
 }

@@ -8,4 +8,8 @@
 dm_status cli_describe(const char *path, const dm_read_options *read, json_t **description,
                        dm_arena *arena, dm_error *error);
 
+/* Reads every file of a corpus or of shards, and names each that is damaged. Anything else is read
+ * whole when it is described. */
+dm_status cli_verify(const char *folder, dm_arena *arena, dm_error *error);
+
 #endif

@@ -4,6 +4,7 @@
 #include "cli/console.h"
 #include "core/base/number.h"
 #include "core/base/os.h"
+#include "report/report.h"
 #include "train/evaluation/accuracy.h"
 #include "train/evaluation/markers.h"
 #include "train/evaluation/tables.h"
@@ -50,18 +51,29 @@ static dm_status on_corpus(cli_call *call, const dm_trial_conditions *conditions
     return dm_json_set(call->summary, "tables", json_incref(tables), error);
 }
 
-static dm_status report(const cli_call *call, dm_error *error) {
+static dm_status write_table(const cli_call *call, dm_error *error) {
     dm_buffer table = {.arena = call->arena};
-    bool csv = call->output && dm_text_ends_nocase(call->output, ".csv"),
-         text = call->output && dm_text_ends_nocase(call->output, ".txt");
+    bool csv = dm_text_ends_nocase(call->output, ".csv");
+    if (!csv && !dm_text_ends_nocase(call->output, ".txt"))
+        return dm_json_write(call->output, call->summary, error);
+    (csv ? dm_evaluation_csv : dm_evaluation_text)(call->summary, &table);
+    return dm_file_write_buffer(call->output, &table, error);
+}
+
+static dm_status report(const cli_call *call, dm_error *error) {
     cli_warn("warning", json_object_get(call->summary, "warnings"), NULL);
     cli_warn("no laboratory trial goes with", json_object_get(call->summary, "unpaired"), NULL);
     if (!call->json)
         cli_print_evaluation(stdout, call->summary);
-    if (!csv && !text)
-        return call->output ? dm_json_write(call->output, call->summary, error) : DM_OK;
-    (csv ? dm_evaluation_csv : dm_evaluation_text)(call->summary, &table);
-    return dm_file_write_buffer(call->output, &table, error);
+    if (!call->output)
+        return DM_OK;
+    bool only_page = dm_text_ends_nocase(call->output, ".html");
+    dm_path page = dm_path_suffixed(call->output, only_page ? "" : "." DM_REPORT);
+    if (!only_page)
+        DM_TRY(write_table(call, error));
+    DM_TRY(dm_report_evaluation(page.text, call->summary, error));
+    cli_say("To see it, open %s", page.text);
+    return DM_OK;
 }
 
 static dm_status run(cli_call *call, dm_error *error) {
@@ -115,7 +127,7 @@ static dm_status run(cli_call *call, dm_error *error) {
 
 const cli_command cli_eval = {
     "eval",
-    "CORPUS | VIDEO... --lab DIR... [--enhancer E]... [-o TABLE.json|.csv|.txt]",
+    "CORPUS | VIDEO... --lab DIR... [--enhancer E]... [-o TABLE.json|.csv|.txt|.html]",
     "Measure enhancers' errors in markers and joint angles, side by side",
     "corpus --enhancer lstm.h5 --enhancer built-in -o table.csv",
     1,

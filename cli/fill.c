@@ -25,6 +25,10 @@ static dm_status run(cli_call *call, dm_error *error) {
     dm_trial trial;
     dm_changes changes;
     DM_TRY(dm_recording_read(call->inputs.items[0], &read, &trial, &warnings, call->arena, error));
+    if (trial.model_outputs.count > 0)
+        DM_TRY(dm_names_add(&warnings, call->arena, error,
+                            "%s: its model's outputs are left out, so run that model again: %s",
+                            trial.path, dm_names_list(&trial.model_outputs).text));
     DM_TRY(cli_choose_model(call, trial.path, &settings.fit, error));
     dm_status status = dm_fill_trial(&trial, &settings, &changes, &warnings, call->arena, error);
     if (status == DM_ERROR_INPUT)

@@ -3,6 +3,7 @@
 #include "core/base/os.h"
 #include "fitting/fit_dynamics.h"
 #include "fitting/fit_output.h"
+#include "report/report.h"
 
 static void report_dynamics(const cli_call *call) {
     const char *name;
@@ -26,7 +27,7 @@ static void report_dynamics(const cli_call *call) {
         cli_say("Joint moments are in id/, and the estimated ground forces in forces/.");
 }
 
-void cli_report_fit(const cli_call *call) {
+void cli_report_fit(const cli_call *call, bool has_page) {
     cli_warn("warning", json_object_get(call->summary, "warnings"),
              dm_path_join(call->output, DM_FIT_SUMMARY).text);
     size_t trials = json_object_size(json_object_get(call->summary, "trials"));
@@ -34,6 +35,8 @@ void cli_report_fit(const cli_call *call) {
             call->output, dm_path_name(dm_json_get_string(call->summary, "model", "")), trials,
             trials == 1 ? "" : "s", dm_json_get_number(call->summary, "marker_rmse_mm", NAN));
     report_dynamics(call);
+    if (has_page)
+        cli_say("To see it, open %s", dm_path_join(call->output, DM_REPORT).text);
 }
 
 dm_status cli_choose_model(cli_call *call, const char *path, dm_fit_options *options,
@@ -59,7 +62,7 @@ static dm_status run(cli_call *call, dm_error *error) {
     dm_fit_options settings = {0};
     dm_read_options read = {0};
     dm_person person = {0};
-    bool as_labelled = false;
+    bool as_labelled = false, no_report = false;
     const cli_option options[] = {
         CLI_MODEL_OPTION(settings.model),
         CLI_MARKERS_OPTION(settings.marker_set),
@@ -79,6 +82,7 @@ static dm_status run(cli_call *call, dm_error *error) {
         CLI_SEX_OPTION(person),
         CLI_UP_OPTION(settings.up),
         CLI_READ_OPTIONS(read),
+        CLI_REPORT_OPTION(no_report),
         {0}};
     CLI_PARSE(call, options, error);
     DM_TRY(cli_check_person(person, error));
@@ -97,8 +101,10 @@ static dm_status run(cli_call *call, dm_error *error) {
     DM_TRY(dm_fit_subject(&recordings, &settings, &fit, &warnings, call->arena, error));
     DM_TRY(dm_fit_dynamics(&fit, &settings, &warnings, call->arena, error));
     DM_TRY(dm_fit_summarise(&fit, &warnings, &call->summary, call->arena, error));
+    if (!no_report)
+        DM_TRY(dm_report_fit(staging.path, &fit, call->summary, error));
     DM_TRY(dm_fit_write(&staging, &fit, call->summary, error));
-    cli_report_fit(call);
+    cli_report_fit(call, !no_report);
     return DM_OK;
 }
 

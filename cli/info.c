@@ -41,9 +41,16 @@ static void print_object(json_t *object, int indent) {
 
 static dm_status run(cli_call *call, dm_error *error) {
     dm_read_options read = {0};
-    const cli_option options[] = {CLI_READ_OPTIONS(read), {0}};
+    bool verify = false;
+    const cli_option options[] = {
+        CLI_READ_OPTIONS(read),
+        {"--verify", "", CLI_FLAG, &verify,
+         "read every file of a corpus or of shards, and name the damaged ones"},
+        {0}};
     CLI_PARSE(call, options, error);
     DM_TRY(cli_describe(call->inputs.items[0], &read, &call->summary, call->arena, error));
+    if (verify)
+        DM_TRY(cli_verify(call->inputs.items[0], call->arena, error));
     cli_warn("warning", json_object_get(call->summary, "warnings"), NULL);
     if (!call->json)
         print_object(call->summary, 0);

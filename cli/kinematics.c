@@ -1,11 +1,12 @@
 #include "cli/command.h"
 #include "infer/video_kinematics.h"
+#include "report/report.h"
 
 static dm_status run(cli_call *call, dm_error *error) {
     const char *path = NULL, *kernels = NULL;
     dm_video_options settings = {0};
     dm_up_choice up = {0};
-    bool moves_markers = false;
+    bool moves_markers = false, no_report = false;
     const cli_option options[] = {CLI_ENHANCER_OPTION(CLI_TEXT, path),
                                   CLI_PERSON_OPTIONS(settings.enhance.person),
                                   CLI_SEX_OPTION(settings.enhance.person),
@@ -20,6 +21,7 @@ static dm_status run(cli_call *call, dm_error *error) {
                                   CLI_UP_OPTION(up),
                                   CLI_READ_OPTIONS(settings.read),
                                   CLI_KERNELS_OPTION(kernels),
+                                  CLI_REPORT_OPTION(no_report),
                                   {0}};
     CLI_PARSE(call, options, error);
     DM_TRY(cli_check_person(settings.enhance.person, error));
@@ -27,11 +29,12 @@ static dm_status run(cli_call *call, dm_error *error) {
     settings.enhance.up = up.given;
     settings.fit.keep_markers = !moves_markers;
     settings.fit.progress = call->progress;
+    settings.write_more = no_report ? NULL : dm_report_fit;
     dm_enhancer enhancer;
     DM_TRY(dm_enhancer_load(path, &enhancer, call->arena, error));
     DM_TRY(dm_video_kinematics(&call->inputs, call->output, &enhancer, &settings, &call->summary,
                                call->arena, error));
-    cli_report_fit(call);
+    cli_report_fit(call, !no_report);
     return DM_OK;
 }
 

@@ -3,6 +3,7 @@
 #include "cli/command.h"
 #include "cli/console.h"
 #include "core/base/os.h"
+#include "report/report.h"
 #include "synth/shards.h"
 #include "train/checkpoint.h"
 
@@ -57,8 +58,13 @@ static dm_status train(cli_call *call, dm_train_options *training, const char *k
                 training->kernels->name);
     DM_TRY(dm_train(call->inputs.items[0], call->output, training, &call->summary, call->arena,
                     error));
-    cli_say("%s: trained on the %s kernels in %s; its log is %s.log.csv", call->output,
-            training->kernels->name, dm_precision_name(training->kernels), call->output);
+    if (!dm_team_leads(call->team))
+        return DM_OK;
+    dm_path page = dm_path_suffixed(call->output, "." DM_REPORT);
+    DM_TRY(dm_report_training(page.text, call->summary, error));
+    cli_say("%s: trained on the %s kernels in %s; its log is %s.log.csv, and its curves are in %s",
+            call->output, training->kernels->name, dm_precision_name(training->kernels),
+            call->output, page.text);
     return DM_OK;
 }
 

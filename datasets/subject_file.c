@@ -111,6 +111,7 @@ static dm_status read_clip(dm_h5 *file, int index, const json_t *entry, const dm
     clip->marker_error /= 1000;
     dm_shape poses = {2, {(size_t)frames, (size_t)skeleton->coordinate_count}};
     DM_TRY(dm_h5_check_shape(file, clip_array(index, "poses").text, poses, error));
+    DM_TRY(dm_h5_check_room(file, clip->name, (double)frames * skeleton->coordinate_count, error));
     DM_TRY(dm_motion_create(&clip->motion, skeleton, frames, rate, arena, error));
     DM_TRY(dm_h5_read(file, clip_array(index, "times").text, DM_H5_DOUBLE,
                       (dm_shape){1, {(size_t)frames}}, clip->motion.times, error));

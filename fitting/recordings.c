@@ -1,5 +1,6 @@
 #include "fitting/recordings.h"
 
+#include "core/base/limits.h"
 #include "core/base/os.h"
 #include "formats/text/subject_metadata.h"
 
@@ -23,9 +24,11 @@ static dm_status find_in_folder(const char *folder, const char *results, dm_name
     bool results_inside =
         *real_results.text && !dm_path_within(real_folder.text, real_results.text);
     DM_TRY(dm_folder_list(folder, DM_ANY_DEPTH, &all, &scratch, error));
-    for (int animations = 0; animations < 2 && found == 0; animations++)
+    bool (*const kinds[])(const char *) = {dm_is_marker_file, dm_is_animation_file,
+                                           dm_csv_holds_points};
+    for (int kind = 0; kind < DM_COUNT(kinds) && found == 0; kind++)
         for (int i = 0; i < all.count; i++) {
-            if (!(animations ? dm_is_animation_file : dm_is_marker_file)(all.items[i]))
+            if (!kinds[kind](all.items[i]))
                 continue;
             DM_TRY(dm_real_path(all.items[i], &real_file, error));
             if (results_inside && dm_path_within(real_file.text, real_results.text))
@@ -34,9 +37,10 @@ static dm_status find_in_folder(const char *folder, const char *results, dm_name
             found++;
         }
     if (found == 0)
-        return DM_BAD_INPUT(
-            error, "%s: this folder holds no .trc, .c3d, .bvh or .amc file; check the path",
-            folder);
+        return DM_BAD_INPUT(error,
+                            "%s: this folder holds no .trc, .c3d, .bvh or .amc file, and no .csv "
+                            "or .tsv of points; check the path",
+                            folder);
     return DM_OK;
 }
 
@@ -81,7 +85,10 @@ dm_status dm_recording_find_model(const char *path, const char **model, dm_arena
 
 dm_status dm_recording_read(const char *path, const dm_read_options *options, dm_trial *trial,
                             dm_names *warnings, dm_arena *arena, dm_error *error) {
-    DM_TRY(dm_marker_file_read(path, options, trial, NULL, arena, error));
+    dm_read_options markers = *options;
+    markers.markers_only = true;
+    DM_TRY(dm_marker_file_read(path, &markers, trial, NULL, arena, error));
+    DM_TRY(dm_limit_clock(path, trial->times, trial->frame_count, trial->rate, error));
     if (trial->frame_count == 0 || trial->names.count == 0)
         return DM_BAD_INPUT(error, "%s: the file holds no %s; leave it out", path,
                             trial->frame_count ? "points" : "frames");
@@ -152,30 +159,40 @@ dm_status dm_recordings_read(const dm_names *files, const dm_read_options *optio
     return warn_of_strangers(files, warnings, arena, error);
 }
 
-/* The up axis of the C3D files, or of the others. They are judged together, so that a trial on the
- * floor follows those on their feet. */
+/* What a file's kind says of its up axis. */
+typedef enum { Y_BY_RULE, USUALLY_Z, USUALLY_Y, HABIT_COUNT } habit;
+
+static habit habit_of(const dm_trial *trial) {
+    return trial->format == DM_FROM_TRC                                      ? Y_BY_RULE
+           : trial->format == DM_FROM_CSV || trial->format == DM_FROM_MOTIVE ? USUALLY_Y
+                                                                             : USUALLY_Z;
+}
+
+/* The files of one habit are judged together, so that a trial on the floor follows those on their
+ * feet. */
 static dm_status choose_up(const dm_recordings *recordings, const dm_skeleton *skeleton,
-                           const dm_observation *observations, dm_up_choice choice, bool c3d,
+                           const dm_observation *observations, dm_up_choice choice, habit kind,
                            dm_up *up, dm_names *warnings, dm_arena *arena, dm_error *error) {
     DM_SCRATCH(scratch);
     dm_observation *alike;
     int count = 0;
     DM_ALLOC(alike, recordings->count, &scratch, error);
     for (int i = 0; i < recordings->count; i++)
-        if (dm_is_c3d_file(recordings->trials[i].path) == c3d)
+        if (habit_of(&recordings->trials[i]) == kind)
             alike[count++] = observations[i];
     *up = choice.given;
     if (count == 0 || choice.rule == DM_UP_GIVEN)
         return DM_OK;
-    DM_TRY(dm_observation_guess_up(skeleton, alike, count, c3d ? DM_UP_Z : DM_UP_Y, up, error));
+    DM_TRY(dm_observation_guess_up(skeleton, alike, count, kind == USUALLY_Z ? DM_UP_Z : DM_UP_Y,
+                                   up, error));
     if (*up == DM_UP_Y || choice.rule == DM_UP_GUESS_ALL)
         return DM_OK;
-    *up = c3d ? DM_UP_Z : DM_UP_Y;
+    *up = kind == Y_BY_RULE ? DM_UP_Y : DM_UP_Z;
     return dm_names_add(
         warnings, arena, error,
-        c3d ? "%s: Z is taken to be up, and the results are turned to Y up; pass --up to "
-              "choose"
-            : "%s: the subject lies along Z; if Z is up in this file, pass --up z",
+        kind == Y_BY_RULE
+            ? "%s: the subject lies along Z; if Z is up in this file, pass --up z"
+            : "%s: Z is taken to be up, and the results are turned to Y up; pass --up to choose",
         alike->trial->path);
 }
 
@@ -183,14 +200,14 @@ dm_status dm_recordings_observe(dm_recordings *recordings, const dm_skeleton *sk
                                 dm_up_choice choice, dm_observation *observations,
                                 dm_up *turned_from, dm_names *warnings, dm_arena *arena,
                                 dm_error *error) {
-    dm_up ups[2];
+    dm_up ups[HABIT_COUNT];
     for (int i = 0; i < recordings->count; i++)
         DM_TRY(dm_observe(skeleton, &recordings->trials[i], &observations[i], arena, error));
-    for (int c3d = 0; c3d < 2; c3d++)
-        DM_TRY(choose_up(recordings, skeleton, observations, choice, c3d, &ups[c3d], warnings,
+    for (habit kind = Y_BY_RULE; kind < HABIT_COUNT; kind++)
+        DM_TRY(choose_up(recordings, skeleton, observations, choice, kind, &ups[kind], warnings,
                          arena, error));
     for (int i = 0; i < recordings->count; i++) {
-        turned_from[i] = ups[dm_is_c3d_file(recordings->trials[i].path)];
+        turned_from[i] = ups[habit_of(&recordings->trials[i])];
         dm_mat3 rotation = dm_rotation_to_y_up(turned_from[i]);
         dm_trial_rotate(&recordings->trials[i], &rotation);
     }

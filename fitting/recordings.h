@@ -14,7 +14,8 @@ typedef struct {
 } dm_recordings;
 
 /* Adds each input that is a file, and the marker files below each that is a folder, except those
- * below `results`, which may be NULL. A folder without marker files gives its animations. */
+ * below `results`, which may be NULL. A folder without marker files gives its animations or,
+ * failing those, its tables of points. */
 dm_status dm_recordings_find(const dm_names *inputs, const char *results, dm_names *files,
                              dm_arena *arena, dm_error *error);
 
@@ -26,8 +27,8 @@ dm_path dm_recording_name(const char *path);
 dm_status dm_recording_find_model(const char *path, const char **model, dm_arena *arena,
                                   dm_error *error);
 
-/* Reads a file for fitting: it must have frames, samples at the origin count as hidden, and an
- * animation loses its added frames. */
+/* Reads a file for fitting: it must have frames, a model's outputs are left out, samples at the
+ * origin count as hidden, and an animation loses its added frames. */
 dm_status dm_recording_read(const char *path, const dm_read_options *options, dm_trial *trial,
                             dm_names *warnings, dm_arena *arena, dm_error *error);
 

@@ -85,7 +85,7 @@ dm_status dm_enhancer_save(const char *path, const dm_enhancer *enhancer, dm_err
 
 dm_status dm_enhancer_read(dm_h5 *file, const json_t *header, dm_enhancer *enhancer,
                            dm_arena *arena, dm_error *error) {
-    enum { LONGEST_WINDOW = 100000 };
+    enum { LONGEST_WINDOW = 100000, MOST_NETWORKS = 16, FASTEST = 10000 };
     json_t *reference, *networks;
     *enhancer = (dm_enhancer){.origin = json_object_get(header, "origin")};
     DM_TRY(dm_json_check_format(header, file->path, FORMAT, VERSION, error));
@@ -95,7 +95,8 @@ dm_status dm_enhancer_read(dm_h5 *file, const json_t *header, dm_enhancer *enhan
                           "networks", &networks));
     DM_TRY(dm_json_to_names(reference, file->path, &enhancer->reference, arena, error));
     enhancer->part_count = (int)json_array_size(networks);
-    if (enhancer->part_count == 0 || enhancer->reference.count == 0 || enhancer->rate < 0 ||
+    if (enhancer->part_count == 0 || enhancer->part_count > MOST_NETWORKS ||
+        enhancer->rate > FASTEST || enhancer->reference.count == 0 || enhancer->rate < 0 ||
         enhancer->window < 0 || enhancer->window > LONGEST_WINDOW)
         return DM_BAD_INPUT(error, "%s: the header is damaged; restore the file or train it again",
                             file->path);

@@ -127,6 +127,9 @@ dm_status dm_part_read(dm_h5 *file, const json_t *entry, dm_part *part, dm_arena
     if (json_object_get(entry, "body_features"))
         DM_TRY(read_features(file, json_object_get(entry, "body_features"),
                              dm_network_is_causal(&shape), part, arena, error));
+    shape.inputs = 3 * part->inputs.count;
+    shape.outputs = 3 * part->outputs.count;
+    DM_TRY(dm_h5_check_network(file, part->name, shape, error));
     DM_TRY(dm_part_create(part, shape, arena, error));
     return transfer_part(file, false, part, error);
 }

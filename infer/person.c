@@ -47,16 +47,39 @@ static double height_of(double length) {
 
 static dm_status refuse_units(const dm_trial *trial, double implied, double height,
                               dm_error *error) {
-    return DM_BAD_INPUT(
-        error, "%s: read in %s, the subject would be %.3g m tall, not %.3g m; pass --units %s",
-        trial->path, dm_unit_name(trial->file_unit), implied, height,
-        dm_unit_likeliest(trial->file_unit * height / implied));
+    return DM_BAD_INPUT(error,
+                        "%s: read in %s, the subject would be %.3g m tall, not %.3g m; pass "
+                        "--units %s, unless these are pixels, which must be triangulated first",
+                        trial->path, dm_unit_name(trial->file_unit), implied, height,
+                        dm_unit_likeliest(trial->file_unit * height / implied));
+}
+
+/* A picture's points have no depth, or a confidence in its place. */
+static dm_status refuse_flat(const dm_trial *trial, dm_error *error) {
+    const double thinnest = 0.02; /* of the body's longest side */
+    dm_vec3 widest = {{0}};
+    for (int frame = 0; frame < trial->frame_count; frame++) {
+        dm_vec3 box = dm_trial_extent(trial, frame);
+        for (int k = 0; k < 3; k++)
+            widest.e[k] = fmax(widest.e[k], box.e[k]);
+        if (fmin(fmin(box.e[0], box.e[1]), box.e[2]) > 2 * thinnest * dm_norm(box))
+            return DM_OK;
+    }
+    for (int k = 2; k >= 0; k--)
+        if (widest.e[k] < thinnest * dm_norm(widest))
+            return DM_BAD_INPUT(error,
+                                "%s: the points have no depth along %c, so they are 2D or pixel "
+                                "keypoints, and densemark needs 3D ones; triangulate them first, "
+                                "as OpenCap and Pose2Sim do",
+                                trial->path, "XYZ"[k]);
+    return DM_OK;
 }
 
 dm_status dm_person_find(const dm_trial *trials, int count, dm_person *person,
                          dm_estimated *estimated, dm_names *warnings, dm_arena *arena,
                          dm_error *error) {
     const double shortest = 0.55, tallest = 2.5, body_mass_index = 23.5, grown = 1.65;
+    DM_TRY(refuse_flat(trials, error));
     DM_TRY(dm_subject_metadata_fill(trials->path, person, error));
     *person = dm_person_merge(*person, trials->person);
     *estimated = (dm_estimated){!(person->height > 0), !(person->mass > 0)};
@@ -90,6 +113,7 @@ dm_status dm_person_check_keypoints(const dm_trial *trial, double height, dm_up 
                                     dm_names *warnings, dm_arena *arena, dm_error *error) {
     const double doubtful = 1.3, impossible = 3, mostly = 0.85;
     stature measured;
+    DM_TRY(refuse_flat(trial, error));
     DM_TRY(measure(trial, 1, &measured, error));
     double implied = height_of(measured.length), misfit = fmax(implied / height, height / implied);
     if (misfit > impossible)

@@ -100,5 +100,7 @@ dm_status dm_video_kinematics(const dm_names *inputs, const char *folder,
                          recordings.names.items[i]));
         DM_TRY(dm_marker_file_write(path, &recordings.trials[i], 0, error));
     }
+    if (options->write_more)
+        DM_TRY(options->write_more(staging.path, &fit, *summary, error));
     return dm_fit_write(&staging, &fit, *summary, error);
 }

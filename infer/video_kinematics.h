@@ -9,6 +9,9 @@ typedef struct {
     dm_read_options read;
     dm_enhance_options enhance; /* what its person lacks comes from the metadata */
     dm_fit_options fit;
+    /* Adds files to the results before they appear; or NULL. */
+    dm_status (*write_more)(const char *folder, const dm_fit *fit, const json_t *summary,
+                            dm_error *error);
 } dm_video_options;
 
 /* Adds the keypoint files among `inputs`, each take once. As in dm_recordings_find, `results` may

@@ -4,7 +4,7 @@ import re
 import sys
 from pathlib import Path
 
-LAYERS = ["core", "formats", "fitting", "datasets", "synth", "infer", "train", "api", "cli"]
+LAYERS = ["core", "formats", "fitting", "datasets", "synth", "infer", "train", "report", "api", "cli"]
 
 
 def main() -> None:

@@ -45,7 +45,7 @@ dm_status dm_shard_set_index(const dm_shard_set *set, json_t **index, dm_arena *
 
 static dm_status read_entry(const json_t *entry, const char *path, dm_shard *shard,
                             dm_error *error) {
-    enum { MOST_WINDOWS = 1 << 24 };
+    enum { MOST_WINDOWS = 1 << 24, ALWAYS_ALLOWED = 4096 };
     const char *split;
     DM_TRY(dm_json_unpack(entry, path, error, "{ss ss si si}", "file", &shard->file, "split",
                           &split, "windows", &shard->windows, "arm_windows", &shard->arm_windows));
@@ -54,6 +54,12 @@ static dm_status read_entry(const json_t *entry, const char *path, dm_shard *sha
         shard->arm_windows < 0 || shard->arm_windows > shard->windows)
         return DM_BAD_INPUT(error, "%s: the entry of %s is damaged; make the shards again", path,
                             shard->file);
+    dm_path file = dm_path_join(dm_path_parent(path).text, shard->file);
+    if (shard->windows > ALWAYS_ALLOWED && shard->windows > dm_file_size(file.text))
+        return DM_BAD_INPUT(error,
+                            "%s: it is missing, or too small for the %d windows that %s lists; "
+                            "restore it or make the shards again",
+                            file.text, shard->windows, DM_SHARD_INDEX);
     return DM_OK;
 }
 
@@ -110,7 +116,7 @@ dm_status dm_shard_write(const dm_shard_set *set, const dm_shard *shard,
     if (set->recipe.variety.count > 0)
         DM_TRY(dm_h5_write(file, "as_video", DM_H5_INT, list, contents->as_video, error));
     size_t size;
-    DM_TRY(dm_h5_finish(file, &size, error));
+    DM_TRY(dm_h5_finish(file, room, &size, error));
     return dm_file_start_writing(file->path, room->bytes, size, error);
 }
 
@@ -180,5 +186,20 @@ dm_status dm_shard_read_chunk(const dm_shard_set *set, const dm_shard_chunk *chu
                                 "%s: \"%s\" is damaged from window %d on; make the shards again",
                                 path.text, markers ? "markers" : "keypoints", chunk->first);
     }
+    return DM_OK;
+}
+
+dm_status dm_shard_verify(const dm_shard_set *set, const dm_shard *shard, dm_error *error) {
+    DM_SCRATCH(scratch);
+    dm_shard_chunk *chunks;
+    dm_codec codec;
+    dm_pair frames;
+    DM_ALLOC(chunks, dm_shard_chunks(shard->windows), &scratch, error);
+    DM_TRY(dm_shard_locate(set, shard, chunks, error));
+    DM_TRY(dm_shard_codec_create(set, &codec, &scratch, error));
+    DM_TRY(dm_pair_create(&frames, set->points, DM_CHUNK_WINDOWS * dm_recipe_frames(&set->recipe),
+                          &scratch, error));
+    for (int i = 0; i < dm_shard_chunks(shard->windows); i++)
+        DM_TRY(dm_shard_read_chunk(set, &chunks[i], &codec, &frames, error));
     return DM_OK;
 }

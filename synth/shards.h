@@ -71,4 +71,7 @@ dm_status dm_shard_locate(const dm_shard_set *set, const dm_shard *shard, dm_sha
 dm_status dm_shard_read_chunk(const dm_shard_set *set, const dm_shard_chunk *chunk,
                               const dm_codec *codec, const dm_pair *frames, dm_error *error);
 
+/* Reads all of it, and fails at the first damage. */
+dm_status dm_shard_verify(const dm_shard_set *set, const dm_shard *shard, dm_error *error);
+
 #endif

@@ -2,6 +2,7 @@
 
 #include "core/base/number.h"
 #include "core/base/os.h"
+#include "formats/text/cell.h"
 
 static const char *const NUMBER_COLUMNS[] = {"epoch",
                                              "steps",
@@ -19,7 +20,8 @@ static dm_status write_csv(const json_t *log, const char *path, dm_error *error)
     for (int c = 0; c < DM_COUNT(NUMBER_COLUMNS); c++)
         dm_buffer_print(&out, ",%s", NUMBER_COLUMNS[c]);
     for (size_t i = 0; i < json_array_size(log); i++) {
-        dm_buffer_print(&out, "\n%s", dm_json_get_string(json_array_get(log, i), "network", ""));
+        dm_buffer_print(&out, "\n");
+        dm_buffer_cell(&out, dm_json_get_string(json_array_get(log, i), "network", ""), false);
         for (int c = 0; c < DM_COUNT(NUMBER_COLUMNS); c++) {
             double value = dm_json_get_number(json_array_get(log, i), NUMBER_COLUMNS[c], NAN);
             dm_buffer_print(&out, isnan(value) ? "," : ",%.9g", value);

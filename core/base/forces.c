@@ -1,5 +1,7 @@
 #include "core/base/forces.h"
 
+#include "core/base/limits.h"
+
 dm_applied dm_centre_of_pressure(dm_wrench wrench, dm_vec3 anchor, dm_vec3 unit_normal) {
     const double least_force = 1; /* newtons */
     double pressure = dm_dot(wrench.force, unit_normal);
@@ -12,6 +14,11 @@ dm_applied dm_centre_of_pressure(dm_wrench wrench, dm_vec3 anchor, dm_vec3 unit_
 
 dm_status dm_forces_create(dm_forces *forces, const char *path, int source_count, int frame_count,
                            dm_arena *arena, dm_error *error) {
+    if (source_count > DM_MOST_FORCES || (double)source_count * frame_count > DM_MOST_SAMPLES / 3.0)
+        return DM_BAD_INPUT(error,
+                            "%s: %d samples of %d forces are over the limits of %d forces and %d "
+                            "vectors; export it in parts",
+                            path, frame_count, source_count, DM_MOST_FORCES, DM_MOST_SAMPLES);
     *forces = (dm_forces){.source_count = source_count, .frame_count = frame_count};
     DM_ALLOC(forces->sources, source_count, arena, error);
     DM_ALLOC(forces->times, frame_count, arena, error);

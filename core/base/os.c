@@ -12,6 +12,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "core/base/limits.h"
 #include "core/base/number.h"
 
 static dm_status fail(const char *path, const char *action, dm_error *error) {
@@ -52,12 +53,23 @@ dm_status dm_file_check(const char *path, dm_error *error) {
     return DM_OK;
 }
 
+dm_status dm_file_check_size(const char *path, int megabytes, dm_error *error) {
+    double size = dm_file_size(path) / (1 << 20);
+    if (size > megabytes)
+        return DM_BAD_INPUT(error,
+                            "%s: the file has %.0f MB, and the limit for its kind is %d MB; check "
+                            "the path, or export it in parts",
+                            path, size, megabytes);
+    return DM_OK;
+}
+
 dm_status dm_real_path(const char *path, dm_path *real, dm_error *error) {
     return realpath(path, real->text) ? DM_OK : fail(path, "open it", error);
 }
 
 dm_status dm_file_read(const char *path, dm_buffer *contents, dm_error *error) {
     DM_TRY(dm_file_check(path, error));
+    DM_TRY(dm_file_check_size(path, DM_LARGEST_FILE, error));
     int file = open(path, O_RDONLY | O_CLOEXEC);
     struct stat info;
     if (file < 0)
@@ -154,14 +166,11 @@ dm_status dm_file_check_not_input(const char *output, const dm_names *inputs, dm
 
 static bool write_all(int file, const char *bytes, size_t size, bool waits) {
     size_t done = waits ? 0 : dm_write_pages(file, bytes, size);
-    for (bytes += done, size -= done; size > 0;) {
-        ssize_t written = write(file, bytes, size);
+    while (done < size) {
+        ssize_t written = write(file, bytes + done, size - done);
         if (written < 0 && errno != EINTR)
             return false;
-        if (written > 0) {
-            bytes += written;
-            size -= (size_t)written;
-        }
+        done += written > 0 ? (size_t)written : 0;
     }
     return !waits || fsync(file) == 0;
 }

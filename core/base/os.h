@@ -14,6 +14,9 @@ double dm_file_size(const char *path); /* in bytes; zero if there is no such fil
 /* Fails, with the system's reason, unless `path` is a file that can be read. */
 dm_status dm_file_check(const char *path, dm_error *error);
 
+/* Fails if the file is larger. */
+dm_status dm_file_check_size(const char *path, int megabytes, dm_error *error);
+
 /* The absolute path of something that exists, without links or dots. */
 dm_status dm_real_path(const char *path, dm_path *real, dm_error *error);
 

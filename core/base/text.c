@@ -149,6 +149,12 @@ void dm_names_sort(dm_names *names) {
         qsort((void *)names->items, (size_t)names->count, sizeof *names->items, compare_names);
 }
 
+bool dm_sorted_names_hold(const dm_names *sorted, const char *name) {
+    return sorted->count > 0 &&
+           bsearch((const void *)&name, (const void *)sorted->items, (size_t)sorted->count,
+                   sizeof *sorted->items, compare_names);
+}
+
 dm_listing dm_names_list(const dm_names *names) {
     enum { ROOM_FOR_THE_REST = 32 };
     dm_listing listing = {""};

@@ -33,6 +33,7 @@ dm_status dm_names_split(dm_names *names, const char *text, dm_arena *arena, dm_
 /* The index of the first exact match, or -1. */
 int dm_names_find(const dm_names *names, const char *name);
 void dm_names_sort(dm_names *names);
+bool dm_sorted_names_hold(const dm_names *sorted, const char *name);
 
 /* "a, b, c and 4 more", for messages. */
 typedef struct {

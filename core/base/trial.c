@@ -55,6 +55,25 @@ const char *dm_label_alias(const dm_names *aliases, const char *label) {
     return label;
 }
 
+dm_vec3 dm_trial_extent(const dm_trial *trial, int frame) {
+    dm_vec3 low = dm_hidden(), high = low;
+    for (int i = 0; i < 3 * trial->names.count; i++) {
+        double value = dm_trial_frame(trial, frame)[i / 3].e[i % 3];
+        low.e[i % 3] = fmin(low.e[i % 3], value);
+        high.e[i % 3] = fmax(high.e[i % 3], value);
+    }
+    return dm_is_seen(low) ? dm_sub(high, low) : dm_vec(0, 0, 0);
+}
+
+void dm_trial_keep(dm_trial *trial, const int *kept, int count) {
+    for (int frame = 0; frame < trial->frame_count; frame++)
+        for (int i = 0; i < count; i++)
+            trial->positions[(size_t)frame * count + i] = dm_trial_frame(trial, frame)[kept[i]];
+    for (int i = 0; i < count; i++)
+        trial->names.items[i] = trial->names.items[kept[i]];
+    trial->names.count = count;
+}
+
 void dm_trial_set_rate(dm_trial *trial, double rate) {
     double start = trial->frame_count > 0 && trial->rate > 0 ? trial->times[0] * trial->rate : 0;
     for (int frame = 0; frame < trial->frame_count; frame++)
@@ -92,7 +111,8 @@ dm_status dm_trial_hide_zeros(dm_trial *trial, dm_arena *arena, dm_error *error)
 
 dm_status dm_trial_subjects(const dm_trial *trial, dm_names *subjects, dm_arena *arena,
                             dm_error *error) {
-    for (int i = 0; i < trial->names.count; i++) {
+    enum { MOST_SUBJECTS = 100 };
+    for (int i = 0; i < trial->names.count && subjects->count < MOST_SUBJECTS; i++) {
         const char *label = trial->names.items[i];
         int length = (int)(without_prefix(label) - label) - 1;
         if (length <= 0)
@@ -123,12 +143,9 @@ dm_status dm_trial_keep_subject(dm_trial *trial, const char *subject, dm_error *
                             subjects.count ? "give --subject one of " : "leave --subject out",
                             dm_names_list(&subjects).text);
     }
-    for (int frame = 0; frame < trial->frame_count; frame++)
-        for (int i = 0; i < count; i++)
-            trial->positions[(size_t)frame * count + i] = dm_trial_frame(trial, frame)[kept[i]];
+    dm_trial_keep(trial, kept, count);
     for (int i = 0; i < count; i++)
-        trial->names.items[i] = without_prefix(trial->names.items[kept[i]]);
-    trial->names.count = count;
+        trial->names.items[i] = without_prefix(trial->names.items[i]);
     return DM_OK;
 }
 
@@ -151,6 +168,10 @@ const char *dm_unit_name(double metres) {
         if (UNITS[i].metres == metres)
             return UNITS[i].symbol;
     return "?";
+}
+
+bool dm_unit_is_pixel(const char *name) {
+    return dm_text_equal_nocase(name, "px") || dm_text_starts_nocase(name, "pix");
 }
 
 const char *dm_unit_likeliest(double metres) {

@@ -15,6 +15,16 @@ typedef struct {
     dm_sex sex;
 } dm_person;
 
+/* Whose layout a trial's file has. */
+typedef enum {
+    DM_FROM_TRC, /* and trials that have no file */
+    DM_FROM_C3D,
+    DM_FROM_CSV,
+    DM_FROM_NEXUS,
+    DM_FROM_MOTIVE,
+    DM_FROM_QUALISYS
+} dm_source_format;
+
 typedef struct {
     const char *path;               /* for messages */
     dm_names names;                 /* one for each marker */
@@ -27,6 +37,8 @@ typedef struct {
     dm_person person;               /* what the file says of its subject */
     dm_names warnings;              /* what was odd about the file, each with its path */
     struct dm_animation *animation; /* whose joints the markers are; or NULL */
+    dm_source_format format;
+    dm_names model_outputs; /* sorted labels of the angles, forces and the like among the points */
 } dm_trial;
 
 /* A trial in metres with copies of `names`, even times from zero, and every sample hidden. */
@@ -50,6 +62,12 @@ const char *dm_label_alias(const dm_names *aliases, const char *label);
 /* The number of frames in which a marker is seen. */
 int dm_trial_seen(const dm_trial *trial, int marker);
 
+/* The sides of the box about a frame's points; zero if none is seen. */
+dm_vec3 dm_trial_extent(const dm_trial *trial, int frame);
+
+/* Keeps the `count` markers whose indices are in `kept`, which must increase. */
+void dm_trial_keep(dm_trial *trial, const int *kept, int count);
+
 /* Gives the frames even times at another rate, from the same first frame. */
 void dm_trial_set_rate(dm_trial *trial, double rate);
 
@@ -58,7 +76,7 @@ void dm_trial_rotate(dm_trial *trial, const dm_mat3 *rotation);
 /* Hides samples at exactly (0, 0, 0), which some systems write for a hidden marker, and warns. */
 dm_status dm_trial_hide_zeros(dm_trial *trial, dm_arena *arena, dm_error *error);
 
-/* Adds the distinct subject prefixes of the labels, without their colons. */
+/* Adds the first hundred distinct subject prefixes of the labels, without their colons. */
 dm_status dm_trial_subjects(const dm_trial *trial, dm_names *subjects, dm_arena *arena,
                             dm_error *error);
 
@@ -68,6 +86,7 @@ dm_status dm_trial_keep_subject(dm_trial *trial, const char *subject, dm_error *
 /* Metres in the unit that `name` spells ("mm", "Meters"), or zero; and the reverse. */
 double dm_unit_parse(const char *name);
 const char *dm_unit_name(double metres);
+bool dm_unit_is_pixel(const char *name);
 
 /* Of m, cm and mm, the unit that is closest to this many metres. */
 const char *dm_unit_likeliest(double metres);

@@ -74,8 +74,8 @@ static void add_encoder_layer(dm_network *network, int layer) {
     }
 }
 
-dm_status dm_network_create(dm_network *network, dm_network_shape shape, dm_arena *arena,
-                            dm_error *error) {
+dm_status dm_network_lay_out(dm_network *network, dm_network_shape shape, dm_arena *arena,
+                             dm_error *error) {
     if (!dm_network_shape_valid(&shape))
         return DM_BAD_ARGUMENT(error,
                                "a network has at most %d layers, of 1 to %d units; choose a "
@@ -103,6 +103,12 @@ dm_status dm_network_create(dm_network *network, dm_network_shape shape, dm_aren
     if (shape.residual)
         add_tensor(network, shape.layers, "shortcut", shape.inputs, shape.outputs)->reads_inputs =
             true;
+    return DM_OK;
+}
+
+dm_status dm_network_create(dm_network *network, dm_network_shape shape, dm_arena *arena,
+                            dm_error *error) {
+    DM_TRY(dm_network_lay_out(network, shape, arena, error));
     DM_ALLOC(network->parameters, network->parameter_count, arena, error);
     return DM_OK;
 }

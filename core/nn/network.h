@@ -66,6 +66,10 @@ static inline int dm_network_directions(const dm_network_shape *shape) {
     return shape->kind == DM_BIDIRECTIONAL_LSTM ? 2 : 1;
 }
 
+/* With its tensors and its count of parameters, but no memory for those. */
+dm_status dm_network_lay_out(dm_network *network, dm_network_shape shape, dm_arena *arena,
+                             dm_error *error);
+
 /* With all parameters zero. */
 dm_status dm_network_create(dm_network *network, dm_network_shape shape, dm_arena *arena,
                             dm_error *error);

@@ -1,5 +1,9 @@
 #include "core/skeleton/motion.h"
 
+#include <stdint.h>
+
+#include "core/base/limits.h"
+
 #include <string.h>
 
 #include "core/skeleton/kinematics.h"
@@ -98,6 +102,8 @@ dm_status dm_motion_from_table(dm_motion *motion, const dm_skeleton *skeleton,
                                dm_error *error) {
     if (table->row_count < 2)
         return DM_BAD_INPUT(error, "%s: a motion needs two rows or more", table->path);
+    DM_TRY(dm_limit_samples(table->path, table->row_count, skeleton->coordinate_count / 3.0,
+                            SIZE_MAX, error));
     DM_TRY(dm_motion_create(motion, skeleton, table->row_count, 1, arena, error));
     for (int row = 0; row < table->row_count; row++) {
         motion->times[row] = table->times[row];
@@ -106,6 +112,7 @@ dm_status dm_motion_from_table(dm_motion *motion, const dm_skeleton *skeleton,
                                 table->path, table->times[row], table->times[row - 1]);
     }
     DM_TRY(dm_signal_rate(motion->times, motion->frame_count, &motion->rate, error));
+    DM_TRY(dm_limit_clock(table->path, motion->times, motion->frame_count, motion->rate, error));
     bool degrees = table->angles == DM_ANGLES_DEGREES;
     if (table->angles == DM_ANGLES_UNSTATED) {
         DM_TRY(copy_columns(motion, skeleton, table, 1, error));

@@ -24,7 +24,7 @@ const char *dm_discovery_shown(const dm_discovery *discovery, const char *path) 
 }
 
 static bool is_recording(const char *path) {
-    return dm_is_marker_file(path) || dm_is_animation_file(path);
+    return dm_may_hold_markers(path) || dm_is_animation_file(path);
 }
 
 static bool is_worth_unpacking(const char *path) {
@@ -54,7 +54,8 @@ static dm_status find_source(finder *f, const char *folder, dm_source like, dm_s
 
 static dm_status add_file(finder *f, const char *file, dm_error *error) {
     bool is_model = dm_text_ends_nocase(file, ".osim");
-    if (!is_model && !is_recording(file) && !dm_is_mot_file(file))
+    if (dm_is_csv_file(file) ? !dm_csv_holds_points(file)
+                             : !is_model && !is_recording(file) && !dm_is_mot_file(file))
         return DM_OK;
     const char *shown = dm_discovery_shown(f->discovery, file);
     dm_source like = {0}, *source;
@@ -93,6 +94,15 @@ static dm_status add_below(finder *f, const char *path, int depth, dm_error *err
                    ? add_below(f, files.items[i], depth + 1, error)
                    : add_file(f, files.items[i], error));
     return DM_OK;
+}
+
+/* Beside other recordings, a table of points is an export of one of them. */
+static void drop_exports(dm_names *recordings) {
+    int kept = 0;
+    for (int i = 0; i < recordings->count; i++)
+        if (!dm_is_csv_file(recordings->items[i]))
+            recordings->items[kept++] = recordings->items[i];
+    recordings->count = kept > 0 ? kept : recordings->count;
 }
 
 /* Makes a subject of each person that a folder's files are named after. The same name in a folder
@@ -174,8 +184,10 @@ dm_status dm_discover(const dm_names *inputs, const char *recipe, dm_discovery *
         f.top = discovery->tops.items[i];
         DM_TRY(add_below(&f, f.top, 0, error));
     }
-    for (int i = discovery->count - 1; i >= 0; i--)
+    for (int i = discovery->count - 1; i >= 0; i--) {
+        drop_exports(&discovery->sources[i].recordings);
         DM_TRY(part_people(&f, i, error));
+    }
     int kept = 0;
     for (int i = 0; i < discovery->count; i++) {
         const dm_source *source = &discovery->sources[i];
@@ -187,7 +199,8 @@ dm_status dm_discover(const dm_names *inputs, const char *recipe, dm_discovery *
         return DM_BAD_INPUT(error, "%s", discovery->rejections.items[0]);
     if (kept == 0)
         return DM_BAD_INPUT(error,
-                            "%s: there are no .c3d, .trc, .bvh or .amc files here, and no .osim "
+                            "%s: there are no .c3d, .trc, .bvh or .amc files here, no .csv or .tsv "
+                            "of points, and no .osim "
                             "model with .mot motions; check the path",
                             dm_names_list(inputs).text);
     qsort(discovery->sources, (size_t)kept, sizeof(dm_source), compare_folders);

@@ -22,7 +22,7 @@ static bool sorts_files(const char *folder) {
 dm_path dm_subject_folder(const char *file, const char *top) {
     dm_path folder = dm_path_parent(file);
     if (dm_text_equal_nocase(dm_path_stem(file).text, "markers") ||
-        !(dm_is_marker_file(file) || dm_is_animation_file(file)))
+        !(dm_may_hold_markers(file) || dm_is_animation_file(file)))
         if (dm_text_equal_nocase(dm_path_name(dm_path_parent(folder.text).text), "trials"))
             folder = dm_path_parent(folder.text); /* trials/NAME/markers.trc */
     while (sorts_files(folder.text) && dm_path_within(folder.text, top))

@@ -1,5 +1,6 @@
 #include <string.h>
 
+#include "core/base/limits.h"
 #include "core/base/number.h"
 #include "core/base/os.h"
 #include "formats/animation/acclaim.h"
@@ -65,6 +66,8 @@ static dm_status end_frame(amc_reader *reader, dm_error *error) {
 static dm_status begin_frame(amc_reader *reader, dm_error *error) {
     dm_animation *animation = reader->animation;
     DM_TRY(end_frame(reader, error));
+    DM_TRY(dm_limit_samples(reader->words.lines.path, animation->frame_count + 1,
+                            animation->joint_count, reader->words.lines.size, error));
     size_t columns = (size_t)animation->column_count, first = animation->frame_count++ * columns;
     DM_GROW(animation->values, first + columns, reader->arena, error);
     if (first > 0)

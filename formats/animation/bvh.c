@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "core/base/limits.h"
 #include "core/base/path.h"
 #include "formats/animation/words.h"
 
@@ -137,6 +138,8 @@ dm_status dm_bvh_read(const char *path, dm_animation *animation, dm_names *warni
     DM_TRY(read_field(words, "Frame", "Frame Time", &frame_time, error));
     animation->rate = frame_time > 1e-6 ? rate_of(frame_time) : 0;
     size_t columns = (size_t)animation->column_count;
+    DM_TRY(dm_limit_samples(path, (double)dm_lines_left(&words->lines, false),
+                            animation->joint_count, words->lines.size, error));
     double most = (double)strlen(words->lines.rest) / (2.0 * (double)columns) + 1;
     DM_GROW(animation->values, (size_t)fmin(fmax(stated_frames, 0), most) * columns, arena, error);
     while (dm_words_next_line(words)) {

@@ -2,6 +2,7 @@
 
 #include <stdint.h>
 
+#include "core/base/limits.h"
 #include "core/base/number.h"
 #include "core/base/trial.h"
 #include "formats/markers/c3d_layout.h"
@@ -230,17 +231,18 @@ static dm_status find_unit(analog_reader *r, dm_error *error) {
 
 dm_status dm_c3d_read_plates(const char *path, double unit, dm_forces *forces, dm_arena *arena,
                              dm_error *error) {
-    const double most_plates = 255;
     DM_SCRATCH(scratch);
     analog_reader r = {.path = path, .unit = unit};
     plate *plates;
     DM_TRY(dm_c3d_open(path, &r.file, &r.layout, &scratch, error));
     DM_TRY(find_analog_format(&r, error));
     DM_TRY(find_unit(&r, error));
-    int count = r.samples > 0 ? (int)dm_clamp(plate_number(&r, "USED", 0, 0), 0, most_plates) : 0;
+    int count =
+        r.samples > 0 ? (int)dm_clamp(plate_number(&r, "USED", 0, 0), 0, DM_MOST_FORCES) : 0;
     if ((double)r.layout.present_frames * r.samples > INT32_MAX)
         return DM_BAD_INPUT(error, "%s: there are too many analog samples; split the file", path);
     int samples = r.layout.present_frames * r.samples;
+    DM_TRY(dm_limit_samples(path, samples, 3 * count, count ? r.file.size : SIZE_MAX, error));
     DM_ALLOC(plates, count, &scratch, error);
     for (int s = 0; s < count; s++)
         DM_TRY(read_plate(&r, (size_t)s, &plates[s], error));

@@ -1,5 +1,6 @@
 #include <stdint.h>
 
+#include "core/base/limits.h"
 #include "core/base/number.h"
 #include "formats/markers/c3d.h"
 #include "formats/markers/c3d_layout.h"
@@ -14,6 +15,19 @@ static dm_status read_labels(const dm_c3d_file *file, int count, dm_names *label
         else
             DM_TRY(dm_names_add(labels, arena, error, "unlabelled_%d", i + 1));
     }
+    return DM_OK;
+}
+
+/* Vicon's models store their results as points, and list them by kind. */
+static dm_status list_model_outputs(const dm_c3d_file *file, dm_names *labels, dm_arena *arena,
+                                    dm_error *error) {
+    static const char *const KINDS[] = {"ANGLES", "FORCES",  "MOMENTS",
+                                        "POWERS", "SCALARS", "REACTIONS"};
+    for (int i = 0; i < DM_COUNT(KINDS); i++)
+        DM_TRY(dm_c3d_strings(file, "POINT", KINDS[i], labels, arena, error));
+    dm_names_sort(labels);
+    for (; labels->count > 0 && !*labels->items[0]; labels->count--)
+        labels->items++;
     return DM_OK;
 }
 
@@ -115,9 +129,13 @@ dm_status dm_c3d_read(const char *path, double unit, dm_trial *trial, dm_c3d_fac
     dm_c3d_layout layout;
     dm_names labels = {0};
     DM_TRY(dm_c3d_open(path, &file, &layout, &scratch, error));
+    DM_TRY(dm_limit_samples(path, layout.present_frames, layout.points,
+                            layout.points ? file.size : SIZE_MAX, error));
     DM_TRY(read_labels(&file, layout.points, &labels, &scratch, error));
     DM_TRY(dm_trial_create(trial, path, &labels, layout.present_frames, layout.rate, arena, error));
     trial->first_frame = dm_max(layout.first_frame, 1);
+    trial->format = DM_FROM_C3D;
+    DM_TRY(list_model_outputs(&file, &trial->model_outputs, arena, error));
     trial->file_unit = unit;
     if (unit == 0)
         DM_TRY(read_unit(&file, trial, arena, error));

@@ -4,6 +4,7 @@
 
 #include "formats/animation/animation_file.h"
 #include "formats/markers/c3d.h"
+#include "formats/markers/csv.h"
 
 /* Start it at {0}. */
 typedef struct {
@@ -11,9 +12,11 @@ typedef struct {
     const char *subject; /* keep only the labels with this prefix; NULL keeps all */
     double rate;         /* Hz; zero believes the file */
     dm_names aliases;    /* pairs of a label and what it is read as */
+    bool markers_only;   /* leave a model's outputs out */
 } dm_read_options;
 
-bool dm_is_marker_file(const char *path);
+bool dm_is_marker_file(const char *path);   /* .trc or .c3d, which can hold nothing else */
+bool dm_may_hold_markers(const char *path); /* those, .csv and .tsv */
 bool dm_is_c3d_file(const char *path);
 
 /* Also reads an animation, with its joints as the markers. `facts` may be NULL, and is filled only
@@ -21,7 +24,7 @@ bool dm_is_c3d_file(const char *path);
 dm_status dm_marker_file_read(const char *path, const dm_read_options *options, dm_trial *trial,
                               dm_c3d_facts *facts, dm_arena *arena, dm_error *error);
 
-/* A `unit` of zero gives the format's usual one: metres for TRC, millimetres for C3D. */
+/* A `unit` of zero gives the format's usual one: millimetres for C3D, and otherwise metres. */
 dm_status dm_marker_file_write(const char *path, const dm_trial *trial, double unit,
                                dm_error *error);
 

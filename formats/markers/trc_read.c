@@ -1,6 +1,8 @@
 #include <string.h>
 
+#include "core/base/limits.h"
 #include "core/base/number.h"
+#include "formats/markers/clock.h"
 #include "formats/markers/trc.h"
 #include "formats/text/lines.h"
 
@@ -21,9 +23,11 @@ static dm_status read_header_value(trc_reader *reader, const char *key, const ch
     if (dm_text_equal_nocase(key, "Units") && trial->file_unit == 0) {
         trial->file_unit = dm_unit_parse(cell);
         if (trial->file_unit == 0)
-            return DM_BAD_INPUT(error,
-                                "%s:%d: the unit \"%s\" is not a length; pass --units m or mm",
-                                trial->path, reader->lines.number, cell);
+            return DM_BAD_INPUT(error, "%s:%d: the unit \"%s\" is not a length; %s", trial->path,
+                                reader->lines.number, cell,
+                                dm_unit_is_pixel(cell)
+                                    ? "triangulate these pixel keypoints to 3D ones first"
+                                    : "pass --units m or mm");
     }
     double *field = dm_text_equal_nocase(key, "DataRate")     ? &trial->rate
                     : dm_text_equal_nocase(key, "NumFrames")  ? &reader->stated_frames
@@ -116,10 +120,13 @@ static dm_status align_row(trc_reader *reader, dm_error *error) {
         filled += *lines->cells[i] != '\0';
     if (filled == expected && !has_whole_points(lines))
         dm_lines_drop_empty_cells(lines);
-    for (; lines->cell_count > 0 && !*lines->cells[0]; lines->cell_count--)
-        memmove((void *)lines->cells, (void *)(lines->cells + 1),
-                (size_t)(lines->cell_count - 1) * sizeof *lines->cells);
-    int count = lines->cell_count;
+    int indent = 0;
+    while (indent < lines->cell_count && !*lines->cells[indent])
+        indent++;
+    int count = lines->cell_count -= indent;
+    if (indent > 0)
+        memmove((void *)lines->cells, (void *)(lines->cells + indent),
+                (size_t)count * sizeof *lines->cells);
     if (count == expected || (count < expected && written >= expected))
         return DM_OK;
     /* Blanks cannot show which cells are empty, and commas may be decimal ones. */
@@ -143,12 +150,10 @@ static dm_status align_row(trc_reader *reader, dm_error *error) {
 }
 
 static dm_status read_row(trc_reader *reader, dm_error *error) {
-    const dm_lines *lines = &reader->lines;
+    dm_lines *lines = &reader->lines;
     dm_trial *trial = reader->trial;
     DM_TRY(align_row(reader, error));
     int frame = trial->frame_count;
-    DM_GROW(trial->times, frame + 1, reader->arena, error);
-    DM_GROW(trial->positions, (size_t)(frame + 1) * trial->names.count, reader->arena, error);
     double number = NAN, *time = &trial->times[frame];
     DM_TRY(dm_lines_number(lines, 0, "Frame#", &number, error));
     *time = NAN;
@@ -186,38 +191,6 @@ static dm_status read_axis_row(trc_reader *reader, dm_error *error) {
     return DM_OK;
 }
 
-/* The times decide, since the rate in the header is often left over from before a resampling. */
-static dm_status settle_clock(trc_reader *reader, dm_error *error) {
-    dm_trial *trial = reader->trial;
-    int count = trial->frame_count, repeated = 0;
-    for (int i = count - 1; i > 0; i--)
-        repeated = trial->times[i] == trial->times[i - 1] ? i : repeated;
-    double span = count > 1 ? trial->times[count - 1] - trial->times[0] : 0, measured;
-    const double coarsest_rounding = 0.0101; /* seconds: times written with two decimals */
-    bool rate_fits =
-        trial->rate > 0 && fabs(span - (dm_max(count, 1) - 1) / trial->rate) <=
-                               fmax(0.5 / trial->rate, repeated ? coarsest_rounding : 0);
-    if (repeated && !rate_fits)
-        return DM_BAD_INPUT(error,
-                            "%s: data rows %d and %d have the same time, %g s; mend the times",
-                            trial->path, repeated, repeated + 1, trial->times[repeated]);
-    for (int i = 1; i < count && repeated; i++)
-        trial->times[i] = trial->times[0] + i / trial->rate;
-    if (rate_fits)
-        return DM_OK;
-    DM_TRY(dm_signal_rate(trial->times, count, &measured, error));
-    if (!isfinite(measured))
-        return DM_BAD_INPUT(error, "%s:%d: DataRate must be above zero; mend the header",
-                            trial->path, reader->header_line);
-    if (fabs(measured - trial->rate) <= 0.01 * measured)
-        return DM_OK;
-    DM_TRY(dm_names_add(&trial->warnings, reader->arena, error,
-                        "%s:%d: the header says %g Hz, but the times, which count, say %g Hz",
-                        trial->path, reader->header_line, trial->rate, measured));
-    trial->rate = measured;
-    return DM_OK;
-}
-
 static dm_status check_count(trc_reader *reader, const char *what, double stated, int found,
                              dm_error *error) {
     if (isnan(stated) || stated == found)
@@ -227,13 +200,14 @@ static dm_status check_count(trc_reader *reader, const char *what, double stated
                         reader->header_line, stated, what, found);
 }
 
-/* Growing row by row would take up to three times the memory. The file's size bounds what its
- * header can ask for. */
+/* For this row and those that follow. */
 static dm_status reserve_frames(trc_reader *reader, dm_error *error) {
     dm_trial *trial = reader->trial;
-    double most = (double)strlen(reader->lines.rest) / (3.0 * trial->names.count + 2);
-    size_t frames = reader->stated_frames > 0 ? (size_t)fmin(reader->stated_frames, most) : 0;
-    DM_GROW(trial->positions, frames * (size_t)trial->names.count, reader->arena, error);
+    size_t frames = 1 + dm_lines_left(&reader->lines, false);
+    DM_TRY(dm_limit_samples(trial->path, (double)frames, trial->names.count, reader->lines.size,
+                            error));
+    DM_ALLOC(trial->times, frames, reader->arena, error);
+    DM_ALLOC(trial->positions, frames * (size_t)trial->names.count, reader->arena, error);
     return DM_OK;
 }
 
@@ -248,18 +222,20 @@ dm_status dm_trc_read(const char *path, double unit, dm_trial *trial, dm_arena *
     DM_TRY(read_header(&reader, error));
     DM_TRY(read_names(&reader, error));
     DM_TRY(dm_lines_check_names(&reader.lines, &trial->names, &trial->warnings, arena, error));
-    DM_TRY(reserve_frames(&reader, error));
     while (dm_lines_next(&reader.lines)) {
         if (trial->frame_count == 0 && is_axis_row(&reader.lines)) {
             DM_TRY(read_axis_row(&reader, error));
             continue;
         }
+        if (trial->frame_count == 0)
+            DM_TRY(reserve_frames(&reader, error));
         DM_TRY(dm_lines_split_values(&reader.lines, reader.commas_delimit, error));
         DM_TRY(read_row(&reader, error));
     }
     if (trial->frame_count == 0 && reader.stated_frames != 0)
         return DM_BAD_INPUT(error, "%s:%d: the file ends before its first frame; export it again",
                             path, reader.lines.number);
+    DM_TRY(dm_lines_check_marks(&reader.lines, error));
     DM_TRY(check_count(&reader, "frames", reader.stated_frames, trial->frame_count, error));
     DM_TRY(check_count(&reader, "markers", reader.stated_markers, trial->names.count, error));
     if (reader.rows_with_strays >
@@ -267,6 +243,6 @@ dm_status dm_trc_read(const char *path, double unit, dm_trial *trial, dm_arena *
         DM_TRY(dm_names_add(&trial->warnings, arena, error,
                             "%s: %d rows end in points that have no name; those are not read", path,
                             reader.rows_with_strays));
-    DM_TRY(settle_clock(&reader, error));
+    DM_TRY(dm_clock_settle(trial, reader.header_line, arena, error));
     return dm_trial_hide_zeros(trial, arena, error);
 }

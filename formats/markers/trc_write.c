@@ -3,14 +3,20 @@
 #include "core/base/number.h"
 #include "core/base/os.h"
 #include "formats/markers/trc.h"
+#include "formats/text/json.h"
 
 /* OpenSim refuses a file in which two markers share a name. */
-static void write_name(dm_buffer *out, const dm_names *names, int index) {
-    int occurrence = 1;
-    for (int i = 0; i < index; i++)
-        occurrence += dm_text_equal(names->items[i], names->items[index]);
-    dm_buffer_print(out, occurrence > 1 ? "\t%s_%d\t\t" : "\t%s\t\t", names->items[index],
-                    occurrence);
+static dm_status write_names(dm_buffer *out, const dm_names *names, dm_error *error) {
+    json_t *counts;
+    DM_TRY(dm_json_keep(json_object(), &counts, out->arena, error));
+    for (int i = 0; i < names->count; i++) {
+        const char *name = names->items[i];
+        int occurrence = 1 + (int)json_integer_value(json_object_get(counts, name));
+        if (json_object_set_new_nocheck(counts, name, json_integer(occurrence)) != 0)
+            return DM_NO_MEMORY(error);
+        dm_buffer_print(out, occurrence > 1 ? "\t%s_%d\t\t" : "\t%s\t\t", name, occurrence);
+    }
+    return DM_OK;
 }
 
 dm_status dm_trc_write(const char *path, const dm_trial *trial, double unit, dm_error *error) {
@@ -24,8 +30,7 @@ dm_status dm_trc_write(const char *path, const dm_trial *trial, double unit, dm_
                     dm_path_name(path), trial->rate, trial->rate, trial->frame_count,
                     trial->names.count, dm_unit_name(unit), trial->rate, trial->first_frame,
                     trial->frame_count);
-    for (int m = 0; m < trial->names.count; m++)
-        write_name(&out, &trial->names, m);
+    DM_TRY(write_names(&out, &trial->names, error));
     dm_buffer_print(&out, "\n\t");
     for (int m = 1; m <= trial->names.count; m++)
         dm_buffer_print(&out, "\tX%d\tY%d\tZ%d", m, m, m);

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "core/base/limits.h"
 #include "core/base/number.h"
 #include "core/base/os.h"
 #include "formats/text/lines.h"
@@ -151,8 +152,11 @@ dm_status dm_mot_read(const char *path, dm_table *table, dm_arena *arena, dm_err
     DM_TRY(read_header(&reader, error));
     DM_TRY(read_names(&reader, error));
     DM_TRY(dm_lines_check_names(&reader.lines, &table->names, &table->warnings, arena, error));
+    DM_TRY(dm_limit_samples(path, (double)dm_lines_left(&reader.lines, false),
+                            table->names.count / 3.0, reader.lines.size, error));
     while (dm_lines_next(&reader.lines))
         DM_TRY(read_row(&reader, error));
+    DM_TRY(dm_lines_check_marks(&reader.lines, error));
     if (!isnan(reader.stated_rows) && reader.stated_rows != table->row_count)
         DM_TRY(dm_names_add(&table->warnings, arena, error,
                             "%s: the header says %g rows, but the file holds %d", path,

@@ -26,6 +26,11 @@ dm_status dm_osim_open(const char *path, dm_osim *osim, dm_arena *arena, dm_erro
                           osim->xml.version);
     for (xmlNode *node = osim->model; node; node = dm_xml_walk(node, osim->model))
         if (is_frame(node)) {
+            if (osim->frame_count == 5 * DM_MOST_MODEL_PARTS)
+                return DM_BAD_XML(
+                    &osim->xml, node, error,
+                    "the model is over the limit of %d frames; give each person a model",
+                    osim->frame_count);
             DM_GROW(osim->frames, osim->frame_count + 1, arena, error);
             osim->frames[osim->frame_count++] = node;
         }

@@ -65,6 +65,10 @@ static dm_status add_coordinate(joint_reader *reader, const xmlNode *node, dm_er
                           coordinate.name);
     coordinate.minimum = range[0];
     coordinate.maximum = range[1];
+    if (skeleton->coordinate_count == DM_MOST_MODEL_PARTS)
+        return DM_BAD_XML(xml, node, error,
+                          "the model is over the limit of %d coordinates; give each person a model",
+                          DM_MOST_MODEL_PARTS);
     DM_GROW(skeleton->coordinates, skeleton->coordinate_count + 1, reader->arena, error);
     skeleton->coordinates[skeleton->coordinate_count++] = coordinate;
     return DM_OK;

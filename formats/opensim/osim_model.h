@@ -2,6 +2,7 @@
 #ifndef DM_FORMATS_OPENSIM_OSIM_MODEL_H
 #define DM_FORMATS_OPENSIM_OSIM_MODEL_H
 
+#include "core/base/limits.h"
 #include "core/skeleton/muscles/path.h"
 #include "formats/opensim/xml.h"
 

@@ -88,6 +88,10 @@ static dm_status read_tree(model_reader *reader, dm_error *error) {
     for (const xmlNode *node = osim->model; node; node = dm_xml_walk(node, osim->model)) {
         if (!dm_osim_is_joint(node))
             continue;
+        if (reader->joint_count == DM_MOST_MODEL_PARTS)
+            return DM_BAD_XML(&osim->xml, node, error,
+                              "the model is over the limit of %d joints; give each person a model",
+                              DM_MOST_MODEL_PARTS);
         DM_GROW(reader->joints, reader->joint_count + 1, &scratch, error);
         pending_joint *joint = &reader->joints[reader->joint_count++];
         joint->node = node;

@@ -5,6 +5,7 @@
 #include <pthread.h>
 #include <string.h>
 
+#include "core/base/limits.h"
 #include "core/base/number.h"
 #include "core/base/os.h"
 #include "formats/text/decode.h"
@@ -44,16 +45,14 @@ static void mend_comments(char *text) {
 dm_status dm_xml_read(const char *path, dm_xml *xml, dm_arena *arena, dm_error *error) {
     DM_SCRATCH(scratch);
     char *text;
+    DM_TRY(dm_file_check_size(path, DM_LARGEST_TREE, error));
     DM_TRY(dm_text_read(path, &text, NULL, &scratch, error));
     mend_comments(text);
     int skipped_lines = 0;
     for (; dm_is_blank(*text); text++)
         skipped_lines += *text == '\n';
-    if (strstr(text, "<!DOCTYPE") || strlen(text) > INT_MAX)
-        return DM_BAD_INPUT(error,
-                            "%s: an OpenSim file has no <!DOCTYPE> and is under 2 GB; check "
-                            "the path",
-                            path);
+    if (strstr(text, "<!DOCTYPE"))
+        return DM_BAD_INPUT(error, "%s: an OpenSim file has no <!DOCTYPE>; check the path", path);
     prepare_library();
     xmlParserCtxt *parser = xmlNewParserCtxt();
     if (!parser)

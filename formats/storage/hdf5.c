@@ -6,6 +6,7 @@
 
 #include "core/base/number.h"
 #include "core/base/os.h"
+#include "formats/storage/seal.h"
 
 static const char HEADER[] = "densemark";
 static pthread_mutex_t library_lock = PTHREAD_MUTEX_INITIALIZER;
@@ -123,12 +124,22 @@ dm_status dm_h5_open_memory(const char *label, const void *bytes, size_t size, d
                             dm_arena *arena, dm_error *error) {
     DM_TRY(new_file(label, file, arena, error));
     (*file)->id = open_in_memory(*file, bytes, size, NULL);
+    (*file)->size = (double)size;
     return (*file)->id >= 0 ? DM_OK : damaged(*file, "/", error);
+}
+
+bool dm_is_h5_file(const char *path) {
+    char start[4];
+    return dm_text_ends_nocase(path, ".h5") ||
+           (dm_file_read_part(path, 0, start, sizeof start, &(dm_error){0}) == DM_OK &&
+            memcmp(start, "\x89HDF", sizeof start) == 0);
 }
 
 dm_status dm_h5_open(const char *path, dm_h5 **file, dm_arena *arena, dm_error *error) {
     DM_TRY(dm_file_check(path, error));
+    DM_TRY(dm_seal_check(path, error));
     DM_TRY(new_file(path, file, arena, error));
+    (*file)->size = dm_file_size(path);
     TAKE_TURN(current);
     hid_t access = hold(&current, H5Pcreate(H5P_FILE_ACCESS));
     H5Pset_file_locking(access, false, true); /* our files never change in place */
@@ -149,18 +160,30 @@ static ssize_t copy_image(const dm_h5 *file, void *image, size_t size) {
 dm_status dm_h5_save(dm_h5 *file, dm_error *error) {
     DM_SCRATCH(scratch);
     ssize_t size = copy_image(file, NULL, 0);
-    char *image = size > 0 ? dm_arena_alloc(&scratch, (size_t)size, 1) : NULL;
-    if (!image || copy_image(file, image, (size_t)size) != size)
+    dm_buffer image = {&scratch, size > 0 ? dm_arena_alloc(&scratch, (size_t)size, 1) : NULL,
+                       (size_t)size, false};
+    dm_buffer seal = {.arena = &scratch};
+    if (!image.bytes || copy_image(file, image.bytes, image.size) != size)
         return DM_NO_MEMORY(error);
-    return dm_file_write(file->path, image, (size_t)size, error);
+    if (!file->uncompressed)
+        dm_seal_make(image.bytes, image.size, &seal);
+    dm_buffer_add(&image, seal.bytes, seal.size);
+    return seal.failed ? DM_NO_MEMORY(error) : dm_file_write_buffer(file->path, &image, error);
 }
 
-dm_status dm_h5_finish(dm_h5 *file, size_t *size, dm_error *error) {
+dm_status dm_h5_finish(dm_h5 *file, const dm_h5_room *room, size_t *size, dm_error *error) {
+    DM_SCRATCH(scratch);
+    dm_buffer seal = {.arena = &scratch};
     ssize_t length = copy_image(file, NULL, 0);
     close_file(file);
     file->id = H5I_INVALID_HID;
-    *size = (size_t)length;
-    return length > 0 ? DM_OK : DM_NO_MEMORY(error);
+    if (length > 0)
+        dm_seal_make(room->bytes, (size_t)length, &seal);
+    *size = (size_t)length + seal.size;
+    if (length <= 0 || seal.failed || *size > room->capacity)
+        return DM_NO_MEMORY(error);
+    memcpy((char *)room->bytes + length, seal.bytes, seal.size);
+    return DM_OK;
 }
 
 static hid_t string_type(turn *current) {
@@ -280,6 +303,24 @@ static hid_t open_array(turn *current, const dm_h5 *file, const char *name, dm_s
 dm_status dm_h5_check_shape(dm_h5 *file, const char *name, dm_shape shape, dm_error *error) {
     TAKE_TURN(current);
     return open_array(&current, file, name, shape) >= 0 ? DM_OK : damaged(file, name, error);
+}
+
+dm_status dm_h5_check_room(const dm_h5 *file, const char *name, double values, dm_error *error) {
+    const double always_allowed = 1 << 22, for_each_byte = 8;
+    if (values <= always_allowed || values <= for_each_byte * file->size)
+        return DM_OK;
+    return DM_BAD_INPUT(error,
+                        "%s: %.0f bytes cannot hold the %.0f numbers of \"%s\"; restore the file "
+                        "or make it again",
+                        file->path, file->size, values, name);
+}
+
+dm_status dm_h5_check_network(const dm_h5 *file, const char *name, dm_network_shape shape,
+                              dm_error *error) {
+    DM_SCRATCH(scratch);
+    dm_network network;
+    DM_TRY(dm_network_lay_out(&network, shape, &scratch, error));
+    return dm_h5_check_room(file, name, (double)network.parameter_count, error);
 }
 
 dm_status dm_h5_read(dm_h5 *file, const char *name, dm_h5_type type, dm_shape shape, void *values,

@@ -12,7 +12,9 @@
 typedef struct {
     int64_t id;
     const char *path;
-    bool uncompressed; /* of the arrays that are written from now on, for readers without zstd */
+    double size;       /* in bytes, of one that was opened */
+    bool uncompressed; /* of the arrays that are written from now on, for readers without zstd; the
+                          file then gets no seal */
 } dm_h5;
 
 /* The last is doubles in memory and floats in the file. */
@@ -29,6 +31,8 @@ static inline dm_shape dm_tensor_shape(const dm_tensor *tensor) {
     return tensor->rows > 0 ? (dm_shape){2, {(size_t)tensor->rows, (size_t)tensor->columns}}
                             : (dm_shape){1, {(size_t)tensor->columns}};
 }
+
+bool dm_is_h5_file(const char *path); /* by its name or its first bytes */
 
 /* The arena closes the file. */
 dm_status dm_h5_create(const char *path, dm_h5 **file, dm_arena *arena, dm_error *error);
@@ -48,7 +52,7 @@ typedef struct {
 
 dm_status dm_h5_create_in(const char *path, dm_h5_room *room, dm_h5 **file, dm_arena *arena,
                           dm_error *error);
-dm_status dm_h5_finish(dm_h5 *file, size_t *size, dm_error *error);
+dm_status dm_h5_finish(dm_h5 *file, const dm_h5_room *room, size_t *size, dm_error *error);
 
 /* The root attribute "densemark": JSON with the file's "format" and "version". A NULL `format`
  * accepts any. */
@@ -66,6 +70,11 @@ dm_status dm_h5_write(dm_h5 *file, const char *name, dm_h5_type type, dm_shape s
 dm_status dm_h5_read(dm_h5 *file, const char *name, dm_h5_type type, dm_shape shape, void *values,
                      dm_error *error);
 dm_status dm_h5_check_shape(dm_h5 *file, const char *name, dm_shape shape, dm_error *error);
+
+/* Fail if the file is far too small for so many numbers, before memory is taken for them. */
+dm_status dm_h5_check_room(const dm_h5 *file, const char *name, double values, dm_error *error);
+dm_status dm_h5_check_network(const dm_h5 *file, const char *name, dm_network_shape shape,
+                              dm_error *error);
 
 /* An array of floats from chunks of `chunk_rows` rows each that dm_chunk_encode made. */
 dm_status dm_h5_write_chunks(dm_h5 *file, const char *name, dm_shape shape, size_t chunk_rows,

@@ -86,8 +86,9 @@ dm_status dm_keras_read(const char *folder, dm_network *network, dm_arena *arena
     dm_h5 *file;
     DM_TRY(read_architecture(dm_path_join(folder, "model.json").text, &shape, &layers, &scratch,
                              error));
-    DM_TRY(dm_network_create(network, shape, arena, error));
     DM_TRY(dm_h5_open(dm_path_join(folder, "weights.h5").text, &file, &scratch, error));
+    DM_TRY(dm_h5_check_network(file, "model.json", shape, error));
+    DM_TRY(dm_network_create(network, shape, arena, error));
     DM_TRY(dm_h5_list(file, &arrays, &scratch, error));
     for (int i = 0; i < network->tensor_count && layers.items; i++) {
         const dm_tensor *tensor = &network->tensors[i];

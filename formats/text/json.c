@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/base/limits.h"
 #include "core/base/number.h"
 #include "core/base/os.h"
 #include "formats/text/decode.h"
@@ -32,6 +33,7 @@ dm_status dm_json_parse(const char *text, const char *path, json_t **root, dm_ar
 dm_status dm_json_read(const char *path, json_t **root, dm_arena *arena, dm_error *error) {
     DM_SCRATCH(scratch);
     char *text;
+    DM_TRY(dm_file_check_size(path, DM_LARGEST_TREE, error));
     DM_TRY(dm_text_read(path, &text, NULL, &scratch, error));
     return dm_json_parse(text, path, root, arena, error);
 }

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "core/base/number.h"
+#include "formats/text/cell.h"
 
 static const char *const MARKER_COLUMNS[][2] = {{"all", "rmse_mm"},
                                                 {"body", "body_rmse_mm"},
@@ -99,20 +100,14 @@ void dm_evaluation_text(const json_t *summary, dm_buffer *out) {
         print_table(json_array_get(tables, t), out);
 }
 
-/* Quoted, and kept from being a spreadsheet's formula. */
-static void add_cell(const char *text, dm_buffer *out) {
-    dm_buffer_print(out, "\"%s", *text && strchr("=+-@\t\r", *text) ? "'" : "");
-    for (; *text; text++)
-        dm_buffer_print(out, *text == '"' ? "\"\"" : "%c", *text);
-    dm_buffer_print(out, "\",");
-}
-
 enum { LABELS = 6 };
 
 static void add_line(const char *const labels[LABELS], const json_t *figure, dm_buffer *out) {
     static const char *const NUMBERS[] = {"mean", "low", "high", "subjects"};
-    for (int i = 0; i < LABELS; i++)
-        add_cell(labels[i], out);
+    for (int i = 0; i < LABELS; i++) {
+        dm_buffer_cell(out, labels[i], true);
+        dm_buffer_print(out, ",");
+    }
     for (int i = 0; i < DM_COUNT(NUMBERS); i++) {
         double value = i == 0 && json_is_number(figure)
                            ? json_number_value(figure)
