@@ -18,9 +18,19 @@ static void clear_bar(void) {
     console.bar_shown = false;
 }
 
+void cli_put(const char *text, FILE *stream) {
+    for (size_t length; *text; text += length + (text[length] != '\0')) {
+        for (length = 0; (unsigned char)text[length] >= ' ' || text[length] == '\n';)
+            length++;
+        fprintf(stream, "%.*s%s", (int)length, text, text[length] ? " " : "");
+    }
+}
+
 DM_PRINTF(1, 0) static void print_line(const char *format, va_list arguments) {
     clear_bar();
-    vfprintf(stderr, format, arguments);
+    char line[2 * DM_MESSAGE_CAPACITY + 4096];
+    dm_vprint(line, sizeof line, format, arguments);
+    cli_put(line, stderr);
     fputc('\n', stderr);
 }
 

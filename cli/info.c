@@ -6,7 +6,7 @@
 
 static void print_scalar(const json_t *value) {
     if (json_is_string(value))
-        fputs(json_string_value(value), stdout);
+        cli_put(json_string_value(value), stdout);
     else if (json_is_number(value))
         printf("%.10g", json_number_value(value));
     else

@@ -164,7 +164,7 @@ dm_status dm_playback_add(const dm_playback *playback, double page_frames, json_
         DM_TRY(
             dm_json_append(times, dm_json_number(motion->times[row] - motion->times[0], 4), error));
     DM_TRY(begin_scene(&s, &scratch, error));
-    double stride = fmax(ceil(page_frames / most_scenes), floor(motion->rate / screen_rate));
+    double stride = fmax(ceil(page_frames / most_scenes), round(motion->rate / screen_rate));
     DM_TRY(add_scene(&s, (int)fmin(stride, groups.rows), trial, error));
     DM_TRY(add_coordinates(playback, &groups, error));
     if (s.forces.source_count > 0)

@@ -18,18 +18,19 @@ static void make_c_locale(void) {
     c_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
 }
 
-/* Switches this thread to the C locale, and returns the one to go back to. */
-static locale_t enter_c_locale(void) {
+void *dm_locale_enter(void) {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, make_c_locale);
     return uselocale(c_locale);
 }
 
+void dm_locale_leave(void *const *previous) {
+    uselocale(*previous);
+}
+
 int dm_vprint(char *text, size_t capacity, const char *format, va_list arguments) {
-    locale_t previous = enter_c_locale();
-    int length = vsnprintf(text, capacity, format, arguments);
-    uselocale(previous);
-    return length;
+    DM_IN_C_LOCALE(previous);
+    return vsnprintf(text, capacity, format, arguments);
 }
 
 int dm_print(char *text, size_t capacity, const char *format, ...) {
@@ -58,9 +59,8 @@ const char *dm_scan_number(const char *text, double *value) {
         return at;
     }
     char *end = NULL;
-    locale_t previous = enter_c_locale();
+    DM_IN_C_LOCALE(previous);
     *value = strtod(text, &end);
-    uselocale(previous);
     return end == text ? NULL : end;
 }
 

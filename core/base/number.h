@@ -15,6 +15,12 @@
 #define DM_WIDE_IF_POSSIBLE
 #endif
 
+/* Holds this thread in the C locale until the scope ends. */
+#define DM_IN_C_LOCALE(name)                                                                       \
+    void *name __attribute__((cleanup(dm_locale_leave), unused)) = dm_locale_enter()
+void *dm_locale_enter(void);
+void dm_locale_leave(void *const *previous);
+
 /* vsnprintf and snprintf in the C locale. */
 int dm_vprint(char *text, size_t capacity, const char *format, va_list arguments) DM_PRINTF(3, 0);
 int dm_print(char *text, size_t capacity, const char *format, ...) DM_PRINTF(3, 4);

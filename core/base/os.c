@@ -16,7 +16,8 @@
 #include "core/base/number.h"
 
 static dm_status fail(const char *path, const char *action, dm_error *error) {
-    const char *remedy = errno == ENOSPC || errno == EDQUOT  ? "free some space and run again"
+    const char *remedy = errno == ENOSPC || errno == EDQUOT || errno == EFBIG
+                             ? "free some space and run again"
                          : errno == EACCES || errno == EROFS ? "check the permissions"
                                                              : "check the path";
     return DM_FAIL(error, DM_ERROR_SYSTEM, "%s: cannot %s: %s; %s", path, action, strerror(errno),

@@ -3,6 +3,7 @@
 #include <fnmatch.h>
 #include <string.h>
 
+#include "core/base/limits.h"
 #include "core/base/number.h"
 #include "core/base/resource.h"
 #include "formats/text/yaml.h"
@@ -135,10 +136,28 @@ static void free_pattern(void *pattern) {
     regfree(pattern);
 }
 
+/* The C library writes out each repetition, and back-references take exponential time. */
+static bool is_modest(const char *text) {
+    const double largest = 20000;
+    double size = (double)strlen(text), count;
+    for (const char *c = text; *c && size < largest; c++) {
+        if (*c == '\\' && c[1] && *++c >= '1' && *c <= '9')
+            return false;
+        const char *most = *c == '{' ? c + strcspn(c, ",}") : NULL;
+        if (most &&
+            (dm_scan_number(most + (*most == ','), &count) || dm_scan_number(c + 1, &count)))
+            size *= fmax(count, 2);
+        else if (*c == '+' && c > text && strchr(")+*?}", c[-1]))
+            size *= 2;
+    }
+    return strlen(text) <= DM_LONGEST_NAME && size < largest;
+}
+
 dm_status dm_pattern_compile(const char *text, regex_t **pattern, dm_arena *arena,
                              dm_error *error) {
     DM_ALLOC(*pattern, 1, arena, error);
-    bool compiled = regcomp(*pattern, text, REG_EXTENDED | REG_ICASE) == 0;
+    DM_IN_C_LOCALE(previous);
+    bool compiled = is_modest(text) && regcomp(*pattern, text, REG_EXTENDED | REG_ICASE) == 0;
     if (compiled)
         DM_TRY(dm_arena_defer(arena, free_pattern, *pattern, error));
     if (!compiled || (*pattern)->re_nsub == 0)
@@ -151,6 +170,7 @@ dm_status dm_pattern_compile(const char *text, regex_t **pattern, dm_arena *aren
 
 bool dm_pattern_group(const regex_t *pattern, const char *text, dm_path *group) {
     regmatch_t found[2];
+    DM_IN_C_LOCALE(previous);
     if (regexec(pattern, text, 2, found, 0) != 0 || found[1].rm_eo <= found[1].rm_so)
         return false;
     dm_print(group->text, sizeof group->text, "%.*s", (int)(found[1].rm_eo - found[1].rm_so),

@@ -95,6 +95,15 @@ static bool is_one_of(dm_csv_title title, const char *const *words, int count) {
     return false;
 }
 
+static dm_status parse_time_unit(dm_csv_header *header, const char *word, dm_error *error) {
+    if (dm_text_equal_nocase(word, "ms") || dm_text_starts_nocase(word, "millis"))
+        header->time_unit = 0.001;
+    else if (*word && !dm_text_starts_nocase(word, "s"))
+        return DM_BAD_INPUT(error, "%s:%d: the time is in \"%.40s\"; give it in s or ms",
+                            header->lines.path, header->lines.number, word);
+    return DM_OK;
+}
+
 static dm_status find_clock(dm_csv_header *header, dm_csv_title title, int column,
                             dm_error *error) {
     static const char *const TIMES[] = {"time", "t", "times", "timestamp", "seconds", "time_sec"};
@@ -106,12 +115,7 @@ static dm_status find_clock(dm_csv_header *header, dm_csv_title title, int colum
     if (header->time_column >= 0 || !is_one_of(title, TIMES, DM_COUNT(TIMES)))
         return DM_OK;
     header->time_column = column;
-    if (dm_text_equal_nocase(title.unit, "ms") || dm_text_starts_nocase(title.unit, "millis"))
-        header->time_unit = 0.001;
-    else if (*title.unit && !dm_text_starts_nocase(title.unit, "s"))
-        return DM_BAD_INPUT(error, "%s:%d: the time is in \"%s\"; give it in s or ms",
-                            header->lines.path, header->line, title.unit);
-    return DM_OK;
+    return parse_time_unit(header, title.unit, error);
 }
 
 /* Motive also exports bones, rigid bodies, and where those would put their markers. */
@@ -142,14 +146,21 @@ static dm_status read_titles(reader *r, row titles, dm_error *error) {
     return DM_OK;
 }
 
+static bool begins_with_number(const dm_lines *lines) {
+    const char *first = lines->line ? lines->line + strspn(lines->line, " \t\",;") : "";
+    return dm_scan_number(first, &(double){0}) != NULL || dm_text_starts_nocase(first, "NULL");
+}
+
 /* Nexus has a line of units below the titles. */
 static dm_status read_units(reader *r, dm_error *error) {
     dm_csv_header *header = r->header;
     dm_lines *lines = &header->lines;
     header->at_row = dm_lines_next(lines);
-    if (!header->at_row || strpbrk(lines->line, "0123456789"))
+    if (!header->at_row || strpbrk(lines->line, "0123456789") || begins_with_number(lines))
         return DM_OK;
     DM_TRY(dm_lines_split_at(lines, header->delimiter, error));
+    if (header->time_column >= 0 && header->time_column < lines->cell_count)
+        DM_TRY(parse_time_unit(header, lines->cells[header->time_column], error));
     for (int m = 0; m < header->names.count; m++)
         for (int k = 0; k < 3; k++) {
             dm_csv_point *point = &header->points[m];
@@ -253,12 +264,18 @@ static dm_status read_qualisys_fact(reader *r, row line, dm_error *error) {
     return DM_OK;
 }
 
-/* Where blanks are a line's only delimiter, they part a name's words. */
 static bool names_section(row line) {
-    static const char *const SECTIONS[] = {"Trajectories", "Devices", "Events", "Model",
-                                           "Segments",     "Joints",  "Gait"};
+    static const char *const SECTIONS[] = {"Trajectories",  "Devices",  "Events",
+                                           "Model Outputs", "Segments", "Joints"};
     for (int i = 0; i < DM_COUNT(SECTIONS); i++)
-        if (dm_text_starts_nocase(cell_of(line, 0), SECTIONS[i]) && line.count <= 3)
+        if (is_key(line, SECTIONS[i]))
+            return true;
+    return false;
+}
+
+static bool mentions(row line, const char *words) {
+    for (int i = 0; i < line.count; i++)
+        if (dm_text_equal_nocase(line.cells[i], words))
             return true;
     return false;
 }
@@ -270,15 +287,12 @@ static bool is_titles(row line) {
     return (axes & 6) == 6;
 }
 
-static bool begins_with_number(const dm_lines *lines) {
-    const char *first = lines->line ? lines->line + strspn(lines->line, " \t\",;") : "";
-    return dm_scan_number(first, &(double){0}) != NULL || dm_text_starts_nocase(first, "NULL");
-}
-
 static dm_status read_line(reader *r, row line, dm_error *error) {
     dm_csv_header *header = r->header;
-    if (is_key(line, "Format Version"))
+    if (is_key(line, "Format Version") || mentions(line, "Length Units"))
         return read_motive_facts(r, line, error);
+    if (has_key(line, "Type") && (mentions(line, "Marker") || mentions(line, "Rigid Body")))
+        header->format = DM_FROM_MOTIVE;
     if (is_key(line, "NO_OF_FRAMES") || is_key(line, "MARKER_NAMES")) {
         header->format = DM_FROM_QUALISYS;
         header->unit = 0.001;
@@ -287,7 +301,7 @@ static dm_status read_line(reader *r, row line, dm_error *error) {
         return read_qualisys_fact(r, line, error);
     if (header->format != DM_FROM_MOTIVE)
         return DM_OK;
-    if (has_key(line, "Type") || r->above.count == 0 || is_key(r->above, "Format Version"))
+    if (has_key(line, "Type") || r->kinds.count == 0)
         r->kinds = line;
     else if (has_key(line, "Name") || r->names.count == 0)
         r->names = line;
@@ -297,8 +311,10 @@ static dm_status read_line(reader *r, row line, dm_error *error) {
 
 /* Splits the line into cells of its own. */
 static dm_status take_line(dm_lines *lines, row *line, dm_error *error) {
+    bool is_phrase =
+        dm_text_starts_nocase(lines->line, "Model Outputs") && !strpbrk(lines->line, "\t;");
     lines->cells = NULL;
-    DM_TRY(dm_lines_split_names(lines, error));
+    DM_TRY(is_phrase ? dm_lines_split_at(lines, ',', error) : dm_lines_split_names(lines, error));
     dm_lines_trim_cells(lines);
     *line = (row){lines->cells, lines->cell_count};
     lines->cells = NULL;
@@ -334,10 +350,10 @@ static dm_status classify(const dm_csv_header *header, row line, bool *opens_sec
     if (!*opens_section && !*titles)
         return DM_OK;
     DM_TRY(dm_lines_peek(&header->lines, &next, &scratch, error));
-    bool numeric = begins_with_number(&next);
     if (next.line)
         DM_TRY(take_line(&next, &below, error));
-    *opens_section = *opens_section && numeric && below.count == 1;
+    *opens_section =
+        *opens_section && below.count > 0 && dm_cell_number(below.cells[0], &(double){0});
     *titles = *titles && !is_titles(below);
     return DM_OK;
 }

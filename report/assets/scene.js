@@ -9,7 +9,7 @@ class Scene {
   constructor() {
     this.canvas = make("canvas", { role: "img", ariaLabel: "The skeleton in 3D" });
     this.context = this.canvas.getContext("2d");
-    this.view = { turn: 0.75, tilt: 0.22, distance: 3.6 };
+    this.view = { turn: 0.75, tilt: 0.22, distance: 3.2 };
     this.pointer = null;
     this.canvas.onpointerdown = (event) => this.canvas.setPointerCapture(event.pointerId);
     this.canvas.onpointerleave = () => this.point(null);

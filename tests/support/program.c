@@ -40,6 +40,20 @@ outcome run_until(bool (*ready)(void), const char *words) {
     return run_under("", ready, words);
 }
 
+/* AddressSanitizer reserves terabytes, so there its own cap serves, with room for its shadow. */
+outcome run_capped(const char *words) {
+#ifdef __SANITIZE_ADDRESS__
+    const char *cap = "ASAN_OPTIONS=hard_rss_limit_mb=800 prlimit";
+#else
+    const char *cap = "prlimit --data=200000000";
+#endif
+    return run_under(text("env OPENBLAS_NUM_THREADS=1 %s --cpu=10", cap), NULL, words);
+}
+
+outcome run_on_full_disk(const char *words) {
+    return run_under("prlimit --fsize=4000", NULL, words);
+}
+
 /* Open MPI keeps memory until its process ends. */
 outcome run_ranks(int count, const char *words) {
     return run_under(text("env ASAN_OPTIONS=detect_leaks=0 mpirun --allow-run-as-root "

@@ -87,6 +87,10 @@ outcome run(const char *format, ...) DM_PRINTF(1, 2);
 /* The same, but the program is killed as soon as `ready` returns true. */
 outcome run_until(bool (*ready)(void), const char *words);
 
+/* The same, with 200 MB of memory and 10 s of processor time; or where no file may pass 4 kB. */
+outcome run_capped(const char *words);
+outcome run_on_full_disk(const char *words);
+
 /* The same, under mpirun. */
 outcome run_ranks(int count, const char *words);
 
