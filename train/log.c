@@ -4,6 +4,7 @@
 #include "core/base/os.h"
 #include "formats/text/cell.h"
 
+static const char FINAL[] = ".log.csv", INTERIM[] = ".checkpoint.log.csv";
 static const char *const NUMBER_COLUMNS[] = {"epoch",
                                              "steps",
                                              "seconds",
@@ -48,7 +49,14 @@ dm_status dm_log_add(json_t *log, const dm_log_row *row, const char *enhancer,
                                           : "%s, epoch %d: %.1f mm on the validation subjects",
              row->network, row->epoch, 1000 * row->validation.error);
     dm_progress_note(progress, line);
-    return write_csv(log, dm_path_suffixed(enhancer, ".log.csv").text, error);
+    return write_csv(log, dm_path_suffixed(enhancer, dm_is_file(enhancer) ? INTERIM : FINAL).text,
+                     error);
+}
+
+dm_status dm_log_finish(const json_t *log, const char *enhancer, dm_error *error) {
+    DM_TRY(write_csv(log, dm_path_suffixed(enhancer, FINAL).text, error));
+    dm_remove(dm_path_suffixed(enhancer, INTERIM).text);
+    return DM_OK;
 }
 
 json_t *dm_log_kept_errors(const json_t *log) {

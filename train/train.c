@@ -312,6 +312,7 @@ dm_status dm_train(const char *shards, const char *enhancer, const dm_train_opti
         dm_json_set(origin, "precision", json_string(dm_precision_name(options->kernels)), error));
     DM_TRY(dm_json_set(origin, "validation_rmse_mm", dm_log_kept_errors(r.state.log), error));
     DM_TRY(dm_enhancer_save(enhancer, &r.state.enhancer, error));
+    DM_TRY(dm_log_finish(r.state.log, enhancer, error));
     dm_remove(dm_checkpoint_path(enhancer).text);
     return dm_json_keep(
         json_pack("{so ss ss si sO sO sO}", "enhancer", dm_json_string(enhancer), "kernels",

@@ -143,7 +143,7 @@ TEST(a_stored_header_cannot_promise_more_than_its_file_holds) {
     write_with_header("a.h5", "stored/v2/bilstm.h5", "\"units\": 4", "\"units\": 2048");
     expect_refusal("export a.h5 -o a.onnx", "bytes cannot hold the");
     const char *index = read_bytes(fixture_path("stored/v2/shards/index.json")).bytes;
-    write_text("shards/index.json", replace(index, "\"windows\": 4", "\"windows\": 16000004"));
+    write_text("shards/index.json", replace(index, "\"windows\": 5", "\"windows\": 16000004"));
     expect_refusal("train shards -o e.h5", "it is missing, or too small for the 16000004 windows");
 }
 
@@ -242,6 +242,7 @@ TEST(a_full_disk_loses_nothing) {
         CONTAINS(result.err, "free some space and run again");
         assert_int_equal(result.status, 1);
     }
+    dm_remove(scratch_path("out/e.h5.checkpoint.log.csv"));
     assert_true(expect_same_folders("before", "out") > 15);
 }
 

@@ -53,11 +53,13 @@ void *allocate(size_t count, size_t size) {
 }
 
 const char *text(const char *format, ...) {
-    enum { LONGEST = 8192 };
-    char *result = allocate(LONGEST, 1);
     va_list arguments;
     va_start(arguments, format);
-    assert_in_range(dm_vprint(result, LONGEST, format, arguments), 0, LONGEST - 1);
+    size_t size = (size_t)dm_vprint(NULL, 0, format, arguments) + 1;
+    va_end(arguments);
+    char *result = allocate(size, 1);
+    va_start(arguments, format);
+    dm_vprint(result, size, format, arguments);
     va_end(arguments);
     return result;
 }
