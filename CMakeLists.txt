@@ -1,5 +1,6 @@
 cmake_minimum_required(VERSION 3.18)
-project(densemark VERSION 0.1.0 LANGUAGES C)
+project(densemark VERSION 0.1.0 LANGUAGES C
+  DESCRIPTION "Marker enhancers from motion capture, and joint angles and loads from video")
 
 option(DENSEMARK_WERROR "Treat warnings as errors" OFF)
 option(DENSEMARK_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
@@ -87,6 +88,8 @@ if(DENSEMARK_MPI AND MPI_C_FOUND)
   target_link_libraries(densemark PRIVATE MPI::MPI_C)
   target_compile_definitions(densemark PRIVATE DM_HAS_MPI)
 endif()
+
+include(cmake/Install.cmake)
 
 if(DENSEMARK_FUZZ)
   # The kernels read no file, and would take clang minutes to instrument.

@@ -75,6 +75,8 @@ typedef struct {
     {"--bias", "MM", CLI_MILLIMETRES, &(recipe).bias, "keypoint error that stays constant (0)"}
 // clang-format on
 
+typedef enum { CLI_PLAIN, CLI_ROFF, CLI_MARKDOWN } cli_style;
+
 typedef struct cli_call cli_call;
 
 enum { CLI_ANY_NUMBER = 1 << 30 };
@@ -103,6 +105,7 @@ struct cli_call {
     uint64_t seed;
     int threads;
     bool json, quiet;
+    cli_style help_style;
     bool helped; /* --help was printed, and the command should do nothing */
 
     json_t *summary; /* set by the command */
@@ -118,9 +121,6 @@ dm_status cli_parse(cli_call *call, const cli_option *options, dm_error *error);
         if ((call)->helped)                                                                        \
             return DM_OK;                                                                          \
     } while (0)
-
-/* Of `candidates`, the one that `word` is probably a slip for; or NULL. */
-const char *cli_suggest(const char *word, const dm_names *candidates);
 
 /* Turns --model into what the library takes: "built-in" is NULL, and with neither --model nor
  * --markers, a model that belongs to the recording at `path` is used. */

@@ -8,29 +8,13 @@ static dm_status read_motion(const char *path, cli_loads *loads, dm_motion *moti
                              dm_error *error) {
     const dm_skeleton *skeleton = &loads->skeleton;
     dm_table table;
-    dm_names absent = {0};
-    int found = 0;
     if (!dm_is_mot_file(path))
         return DM_BAD_INPUT(
             error, "%s: a motion is a .mot or .sto file; `densemark ik` makes one from markers",
             path);
     DM_TRY(dm_mot_read(path, &table, arena, error));
     DM_TRY(dm_names_append(&loads->warnings, &table.warnings, arena, error));
-    for (int c = 0; c < skeleton->coordinate_count; c++) {
-        const dm_coordinate *coordinate = &skeleton->coordinates[c];
-        bool has = dm_motion_find_column(&table, coordinate->name) != DM_NONE;
-        found += has;
-        if (!has && !coordinate->locked && !coordinate->dependent)
-            DM_TRY(dm_names_add(&absent, arena, error, "%s", coordinate->name));
-    }
-    if (found == 0)
-        return DM_BAD_INPUT(
-            error, "%s: no column is a coordinate of the model, such as %s; name its motion", path,
-            dm_names_list(&absent).text);
-    if (absent.count > 0)
-        DM_TRY(dm_names_add(&loads->warnings, arena, error,
-                            "%s: these coordinates have no column, and keep their defaults: %s",
-                            path, dm_names_list(&absent).text));
+    DM_TRY(dm_motion_check_columns(skeleton, &table, &loads->warnings, arena, error));
     return dm_motion_from_table(motion, skeleton, &table, &loads->warnings, arena, error);
 }
 
@@ -43,7 +27,7 @@ static dm_status read_forces(const cli_load_settings *settings, dm_forces *force
             settings->forces);
     dm_up up = settings->up.rule == DM_UP_GIVEN ? settings->up.given : DM_UP_Y;
     if (settings->up.rule != DM_UP_GIVEN && dm_is_c3d_file(settings->forces))
-        up = (dm_up)(dm_forces_up(forces) % DM_UP_MINUS_Y); /* as `fit` and `ik` turn its markers */
+        up = dm_forces_up_axis(forces);
     return dm_forces_orient(forces, up, arena, error);
 }
 

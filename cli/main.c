@@ -1,9 +1,10 @@
-#include <signal.h>
 #include <stdio.h>
 
 #include "cli/command.h"
 #include "cli/console.h"
+#include "cli/help.h"
 #include "cli/ranks.h"
+#include "core/base/os.h"
 
 enum { DONE = 0, FAILED = 1, WRONG_CALL = 2 };
 
@@ -11,15 +12,6 @@ static const cli_command *const COMMANDS[] = {
     &cli_demo,    &cli_info,       &cli_convert, &cli_fill,  &cli_fit,   &cli_ik,
     &cli_id,      &cli_muscles,    &cli_curate,  &cli_synth, &cli_train, &cli_eval,
     &cli_enhance, &cli_kinematics, &cli_export,  &cli_bench};
-
-static void print_usage(FILE *stream) {
-    fputs("Usage: densemark COMMAND [ARGUMENT...]\n\n"
-          "Turns motion capture into marker enhancers, and video keypoints into joint angles.\n\n",
-          stream);
-    for (int i = 0; i < DM_COUNT(COMMANDS); i++)
-        fprintf(stream, "  %-11s %s\n", COMMANDS[i]->name, COMMANDS[i]->purpose);
-    fputs("\n`densemark COMMAND --help` gives its options and an example.\n", stream);
-}
 
 static int run(const cli_command *command, dm_names words) {
     DM_SCRATCH(arena);
@@ -45,22 +37,29 @@ static int run(const cli_command *command, dm_names words) {
 }
 
 int main(int argc, char **argv) {
-    signal(SIGXFSZ, SIG_IGN); /* a limit on file size is then an error that we report */
+    dm_survive_file_size_limit();
     if (argc < 2) {
-        print_usage(stderr);
+        cli_print_usage(COMMANDS, DM_COUNT(COMMANDS), stderr);
         return WRONG_CALL;
     }
     bool help = dm_text_equal(argv[1], "help") || dm_text_equal(argv[1], "--help") ||
                 dm_text_equal(argv[1], "-h");
     if (help && argc == 2) {
-        print_usage(stdout);
+        cli_print_usage(COMMANDS, DM_COUNT(COMMANDS), stdout);
         return DONE;
     }
+    if (help && (dm_text_equal(argv[2], "--man") || dm_text_equal(argv[2], "--markdown")))
+        return cli_print_manual(COMMANDS, DM_COUNT(COMMANDS),
+                                dm_text_equal(argv[2], "--man") ? CLI_ROFF : CLI_MARKDOWN)
+                   ? DONE
+                   : FAILED;
     if (dm_text_equal(argv[1], "--version")) {
         puts("densemark " DM_VERSION);
         return DONE;
     }
-    const char *name = argv[1 + help], *names[DM_COUNT(COMMANDS)], *help_words[] = {"--help"};
+    const char *name = argv[1 + help],
+               *names[DM_COUNT(COMMANDS) + 2] = {[DM_COUNT(COMMANDS)] = "--help", "--version"},
+               *help_words[] = {"--help"};
     for (int i = 0; i < DM_COUNT(COMMANDS); i++) {
         names[i] = COMMANDS[i]->name;
         if (!dm_text_equal(name, names[i]))

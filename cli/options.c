@@ -1,41 +1,11 @@
 #include <limits.h>
 #include <omp.h>
-#include <stdio.h>
 #include <string.h>
 
 #include "cli/command.h"
 #include "cli/console.h"
+#include "cli/help.h"
 #include "core/base/number.h"
-
-static int edit_distance(const char *a, const char *b) {
-    enum { LONGEST = 64 };
-    int row[LONGEST + 1], length = dm_min((int)strlen(b), LONGEST);
-    for (int j = 0; j <= length; j++)
-        row[j] = j;
-    for (; *a; a++) {
-        int diagonal = row[0]++;
-        for (int j = 1; j <= length; j++) {
-            int best = dm_min(diagonal + (*a != b[j - 1]), dm_min(row[j], row[j - 1]) + 1);
-            diagonal = row[j];
-            row[j] = best;
-        }
-    }
-    return row[length];
-}
-
-const char *cli_suggest(const char *word, const dm_names *candidates) {
-    const char *best = NULL;
-    int least = 3;
-    for (int i = 0; i < candidates->count; i++) {
-        bool abbreviates = strlen(word) > 3 && dm_text_starts_nocase(candidates->items[i], word);
-        int distance = abbreviates ? 1 : edit_distance(word, candidates->items[i]);
-        if (distance < least) {
-            least = distance;
-            best = candidates->items[i];
-        }
-    }
-    return best;
-}
 
 /* Returns what the value should have been, or NULL if it is good. */
 static const char *store_number(const cli_option *option, const char *text) {
@@ -92,20 +62,6 @@ static dm_status store(cli_call *call, const cli_option *option, const char *tex
     }
     return wanted ? DM_BAD_ARGUMENT(error, "%s takes %s, not \"%s\"", option->name, wanted, text)
                   : DM_OK;
-}
-
-static void print_help(const cli_command *command, const cli_option *const tables[2]) {
-    printf("Usage: densemark %s %s\n\n%s.\n\nOptions:\n", command->name, command->arguments,
-           command->purpose);
-    for (int t = 0; t < 2; t++)
-        for (const cli_option *option = tables[t]; option->name; option++) {
-            char label[64];
-            dm_print(label, sizeof label, "%s%s %s",
-                     dm_text_equal(option->name, "--output") ? "-o, " : "", option->name,
-                     option->value_name);
-            printf("  %-24s %s\n", label, option->help);
-        }
-    printf("\nExample:\n  densemark %s %s\n", command->name, command->example);
 }
 
 static dm_status find_option(cli_call *call, const cli_option *const tables[2], const char *word,
@@ -166,7 +122,7 @@ dm_status cli_parse(cli_call *call, const cli_option *options, dm_error *error) 
     const cli_option *const tables[2] = {options, common + (command->output == CLI_NO_OUTPUT)};
     DM_TRY(read_words(call, tables, error));
     if (call->helped) {
-        print_help(command, tables);
+        cli_print_help(command, tables, call->help_style);
         return DM_OK;
     }
     if (call->inputs.count < command->fewest_inputs || call->inputs.count > command->most_inputs ||

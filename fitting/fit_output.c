@@ -122,6 +122,11 @@ static dm_status write_trial(const char *folder, const dm_fit *fit, int trial, d
                                     &fit->analyses[trial], &fit->skeleton, error);
 }
 
+dm_status dm_fit_write_model(const char *path, const dm_fit *fit, dm_error *error) {
+    return fit->model ? dm_osim_write_scaled(path, fit->model, &fit->skeleton, error)
+                      : dm_osim_write(path, &fit->skeleton, error);
+}
+
 dm_status dm_fit_write(const dm_staging *staging, const dm_fit *fit, const json_t *summary,
                        dm_error *error) {
     DM_SCRATCH(scratch);
@@ -129,9 +134,7 @@ dm_status dm_fit_write(const dm_staging *staging, const dm_fit *fit, const json_
     dm_names inputs = {0};
     if (fit->model)
         DM_TRY(dm_names_add(&inputs, &scratch, error, "%s", fit->model));
-    dm_path model = dm_path_join(folder, "model.osim");
-    DM_TRY(fit->model ? dm_osim_write_scaled(model.text, fit->model, &fit->skeleton, error)
-                      : dm_osim_write(model.text, &fit->skeleton, error));
+    DM_TRY(dm_fit_write_model(dm_path_join(folder, "model.osim").text, fit, error));
     for (int i = 0; i < fit->recordings->count; i++) {
         DM_TRY(dm_names_add(&inputs, &scratch, error, "%s", fit->recordings->trials[i].path));
         DM_TRY(write_trial(folder, fit, i, error));

@@ -18,6 +18,8 @@ dm_status dm_fit_summarise(const dm_fit *fit, const dm_names *warnings, json_t *
 dm_status dm_motion_write(const char *path, const dm_motion *motion, const dm_skeleton *skeleton,
                           dm_error *error);
 
+dm_status dm_fit_write_model(const char *path, const dm_fit *fit, dm_error *error);
+
 /* Writes model.osim, ik/TRIAL.mot and summary.json, with dynamics also id/TRIAL.sto and
  * forces/TRIAL.mot, and commits the folder. */
 dm_status dm_fit_write(const dm_staging *staging, const dm_fit *fit, const json_t *summary,

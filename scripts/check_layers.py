@@ -4,7 +4,18 @@ import re
 import sys
 from pathlib import Path
 
-LAYERS = ["core", "formats", "fitting", "datasets", "synth", "infer", "train", "report", "api", "cli"]
+LAYERS = [
+    "core",
+    "formats",
+    "fitting",
+    "datasets",
+    "synth",
+    "infer",
+    "train",
+    "report",
+    "api",
+    "cli",
+]
 
 
 def main() -> None:

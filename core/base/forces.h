@@ -64,6 +64,11 @@ dm_status dm_forces_create(dm_forces *forces, const char *path, int source_count
 /* The direction in which the forces push most, on the whole. */
 dm_up dm_forces_up(const dm_forces *forces);
 
+/* The same without its sign, as `fit` and `ik` turn a C3D file's markers. */
+static inline dm_up dm_forces_up_axis(const dm_forces *forces) {
+    return (dm_up)(dm_forces_up(forces) % DM_UP_MINUS_Y);
+}
+
 /* Turns what is expressed in the ground. */
 void dm_forces_rotate(dm_forces *forces, const dm_mat3 *rotation);
 

@@ -6,11 +6,11 @@ dm_status dm_limit_samples(const char *path, double frames, double points, size_
                            dm_error *error) {
     const double always_allowed = 1 << 20, for_each_byte = 2;
     double samples = frames * fmax(points, 1);
-    if (points > DM_MOST_POINTS)
+    if (points > DM_MOST_LABELS)
         return DM_BAD_INPUT(error,
                             "%s: there are %.0f points, and the limit is %d; export it without "
                             "its unlabelled points",
-                            path, points, DM_MOST_POINTS);
+                            path, points, DM_MOST_LABELS);
     if (samples > DM_MOST_SAMPLES)
         return DM_BAD_INPUT(error,
                             "%s: %.0f frames of %.0f points are over the limit of %d samples; "

@@ -13,8 +13,8 @@ enum {
     DM_LARGEST_TREE = 128, /* XML and JSON, whose trees take many times their text */
     DM_LARGEST_YAML = 4,
 
-    DM_MOST_POINTS = 65535, /* as many as C3D can count */
-    DM_MOST_COLUMNS = 4 * (DM_MOST_POINTS + 1),
+    DM_MOST_LABELS = 65535, /* as many as C3D can count */
+    DM_MOST_COLUMNS = 4 * (DM_MOST_LABELS + 1),
     DM_MOST_SAMPLES = 1 << 28, /* frames times points, so that an int can count their coordinates */
     DM_LONGEST_NAME = 1000,    /* bytes */
     DM_MOST_FORCES = 255,

@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <ftw.h>
+#include <signal.h>
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -342,6 +343,10 @@ dm_status dm_staging_commit(const dm_staging *staging, const char *index, const 
     }
     return dm_file_move(dm_path_join(staging->path, index).text,
                         dm_path_join(staging->target, index).text, error);
+}
+
+void dm_survive_file_size_limit(void) {
+    signal(SIGXFSZ, SIG_IGN);
 }
 
 bool dm_errors_go_to_terminal(void) {

@@ -85,6 +85,9 @@ dm_status dm_staging_commit(const dm_staging *staging, const char *index, const 
  * placed near the thread that first uses it, and takes no memory until then. */
 void *dm_large_pages(size_t size, dm_arena *arena);
 
+/* For a program, not the library: a limit on a file's size then gives an error, and no signal. */
+void dm_survive_file_size_limit(void);
+
 bool dm_errors_go_to_terminal(void);
 
 /* Seconds on a clock that never goes back. */

@@ -97,6 +97,29 @@ static dm_status copy_columns(dm_motion *motion, const dm_skeleton *skeleton, co
     return DM_OK;
 }
 
+dm_status dm_motion_check_columns(const dm_skeleton *skeleton, const dm_table *table,
+                                  dm_names *warnings, dm_arena *arena, dm_error *error) {
+    DM_SCRATCH(scratch);
+    dm_names absent = {0};
+    int found = 0;
+    for (int c = 0; c < skeleton->coordinate_count; c++) {
+        const dm_coordinate *coordinate = &skeleton->coordinates[c];
+        bool has = dm_motion_find_column(table, coordinate->name) != DM_NONE;
+        found += has;
+        if (!has && !coordinate->locked && !coordinate->dependent)
+            DM_TRY(dm_names_add(&absent, &scratch, error, "%s", coordinate->name));
+    }
+    if (found == 0)
+        return DM_BAD_INPUT(
+            error, "%s: no column is a coordinate of the model, such as %s; name its motion",
+            table->path, dm_names_list(&absent).text);
+    if (absent.count > 0)
+        DM_TRY(dm_names_add(warnings, arena, error,
+                            "%s: these coordinates have no column, and keep their defaults: %s",
+                            table->path, dm_names_list(&absent).text));
+    return DM_OK;
+}
+
 dm_status dm_motion_from_table(dm_motion *motion, const dm_skeleton *skeleton,
                                const dm_table *table, dm_names *warnings, dm_arena *arena,
                                dm_error *error) {

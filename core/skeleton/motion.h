@@ -30,6 +30,10 @@ dm_status dm_motion_to_table(const dm_motion *motion, const dm_skeleton *skeleto
 /* The column of a coordinate, named plainly or as "/jointset/JOINT/NAME/value"; or DM_NONE. */
 int dm_motion_find_column(const dm_table *table, const char *coordinate);
 
+/* Fails if no column is a coordinate, and warns of the free coordinates that have none. */
+dm_status dm_motion_check_columns(const dm_skeleton *skeleton, const dm_table *table,
+                                  dm_names *warnings, dm_arena *arena, dm_error *error);
+
 /* Coordinates without a column keep their defaults. Where the table does not say whether it holds
  * degrees, its values decide, and `warnings` says how. */
 dm_status dm_motion_from_table(dm_motion *motion, const dm_skeleton *skeleton,

@@ -31,8 +31,9 @@ static dm_status add_range(dm_record *record, const dm_subject *subject, int c, 
         for (int frame = 0; frame < clip->motion.frame_count && (clip->has_arms || !on_arm);
              frame++) {
             double angle = dm_nearest_turn(dm_motion_pose(&clip->motion, frame)[c], 0) / DM_DEGREE;
-            least = fmin(least, angle);
-            most = fmax(most, angle);
+            /* gcc 12 for ARM64 fails on fmin and fmax here. */
+            least = angle < least ? angle : least;
+            most = angle > most ? angle : most;
         }
     if (least > most || skeleton->coordinates[c].type != DM_ROTATIONAL)
         return DM_OK;

@@ -6,36 +6,51 @@
 #include "formats/forces/force_table.h"
 #include "formats/opensim/mot.h"
 
-dm_status dm_analysis_write_table(const char *path, const char *title, const dm_analysis *analysis,
-                                  const dm_names *names, const double *values, dm_error *error) {
-    DM_SCRATCH(scratch);
+static dm_status make_table(const char *title, const dm_analysis *analysis, const dm_names *names,
+                            const double *values, dm_table *table, dm_arena *arena,
+                            dm_error *error) {
     const dm_loads *loads = &analysis->loads;
     ptrdiff_t count = names->count;
-    dm_table table = {.row_count = loads->frame_count,
-                      .times = analysis->movement.motion.times,
-                      .angles = DM_ANGLES_RADIANS};
-    DM_TRY(dm_format(&table.title, &scratch, error, "%s%s", title,
+    *table = (dm_table){.row_count = loads->frame_count,
+                        .times = analysis->movement.motion.times,
+                        .angles = DM_ANGLES_RADIANS};
+    DM_TRY(dm_format(&table->title, arena, error, "%s%s", title,
                      loads->estimated ? " (from estimated ground forces)" : ""));
-    DM_TRY(dm_names_append(&table.names, names, &scratch, error));
-    DM_TRY(dm_names_add(&table.names, &scratch, error, "valid"));
-    DM_ALLOC(table.values, loads->frame_count * (count + 1), &scratch, error);
+    DM_TRY(dm_names_append(&table->names, names, arena, error));
+    DM_TRY(dm_names_add(&table->names, arena, error, "valid"));
+    DM_ALLOC(table->values, loads->frame_count * (count + 1), arena, error);
     for (int frame = 0; frame < loads->frame_count; frame++) {
-        double *row = table.values + frame * (count + 1);
+        double *row = table->values + frame * (count + 1);
         memcpy(row, values + frame * count, (size_t)count * sizeof *row);
         row[count] = loads->faults[frame] == DM_LOAD_VALID;
     }
+    return DM_OK;
+}
+
+dm_status dm_analysis_write_table(const char *path, const char *title, const dm_analysis *analysis,
+                                  const dm_names *names, const double *values, dm_error *error) {
+    DM_SCRATCH(scratch);
+    dm_table table;
+    DM_TRY(make_table(title, analysis, names, values, &table, &scratch, error));
     return dm_mot_write(path, &table, error);
+}
+
+dm_status dm_analysis_moments_table(const dm_analysis *analysis, const dm_skeleton *skeleton,
+                                    dm_table *table, dm_arena *arena, dm_error *error) {
+    dm_names names = {0};
+    for (int c = 0; c < skeleton->coordinate_count; c++)
+        DM_TRY(dm_names_add(&names, arena, error, "%s_%s", skeleton->coordinates[c].name,
+                            skeleton->coordinates[c].type == DM_ROTATIONAL ? "moment" : "force"));
+    return make_table("Inverse Dynamics Generalized Forces", analysis, &names, analysis->moments,
+                      table, arena, error);
 }
 
 dm_status dm_analysis_write_moments(const char *path, const dm_analysis *analysis,
                                     const dm_skeleton *skeleton, dm_error *error) {
     DM_SCRATCH(scratch);
-    dm_names names = {0};
-    for (int c = 0; c < skeleton->coordinate_count; c++)
-        DM_TRY(dm_names_add(&names, &scratch, error, "%s_%s", skeleton->coordinates[c].name,
-                            skeleton->coordinates[c].type == DM_ROTATIONAL ? "moment" : "force"));
-    return dm_analysis_write_table(path, "Inverse Dynamics Generalized Forces", analysis, &names,
-                                   analysis->moments, error);
+    dm_table table;
+    DM_TRY(dm_analysis_moments_table(analysis, skeleton, &table, &scratch, error));
+    return dm_mot_write(path, &table, error);
 }
 
 dm_path dm_external_loads_path(const char *table) {

@@ -12,6 +12,8 @@ dm_status dm_analysis_write_table(const char *path, const char *title, const dm_
                                   const dm_names *names, const double *values, dm_error *error);
 
 /* With OpenSim's column names. */
+dm_status dm_analysis_moments_table(const dm_analysis *analysis, const dm_skeleton *skeleton,
+                                    dm_table *table, dm_arena *arena, dm_error *error);
 dm_status dm_analysis_write_moments(const char *path, const dm_analysis *analysis,
                                     const dm_skeleton *skeleton, dm_error *error);
 

@@ -175,18 +175,25 @@ dm_status dm_forces_from_table(const dm_table *table, dm_forces *forces, dm_aren
     return DM_OK;
 }
 
-dm_status dm_forces_write(const char *path, const char *title, const dm_forces *forces,
-                          dm_error *error) {
+dm_status dm_forces_to_table(const dm_forces *forces, const char *title, dm_table *table,
+                             dm_arena *arena, dm_error *error) {
     static const char *const PARTS[][2] = {{"force", "v"}, {"force", "p"}, {"torque", ""}};
-    DM_SCRATCH(scratch);
-    dm_table table = {.title = title,
-                      .row_count = forces->frame_count,
-                      .times = forces->times,
-                      .values = (double *)forces->samples,
-                      .angles = DM_ANGLES_RADIANS};
+    *table = (dm_table){.title = title,
+                        .row_count = forces->frame_count,
+                        .times = forces->times,
+                        .values = (double *)forces->samples,
+                        .angles = DM_ANGLES_RADIANS};
     for (int s = 0; s < forces->source_count; s++)
         for (int k = 0; k < 9; k++)
-            DM_TRY(dm_names_add(&table.names, &scratch, error, "ground_%s_%s_%s%c", PARTS[k / 3][0],
+            DM_TRY(dm_names_add(&table->names, arena, error, "ground_%s_%s_%s%c", PARTS[k / 3][0],
                                 forces->sources[s].name, PARTS[k / 3][1], "xyz"[k % 3]));
+    return DM_OK;
+}
+
+dm_status dm_forces_write(const char *path, const char *title, const dm_forces *forces,
+                          dm_error *error) {
+    DM_SCRATCH(scratch);
+    dm_table table;
+    DM_TRY(dm_forces_to_table(forces, title, &table, &scratch, error));
     return dm_mot_write(path, &table, error);
 }

@@ -22,7 +22,10 @@ dm_status dm_forces_from_columns(const dm_table *table, const dm_force_columns *
 dm_status dm_forces_from_table(const dm_table *table, dm_forces *forces, dm_arena *arena,
                                dm_error *error);
 
-/* Writes ground_force_NAME_vx to _pz and ground_torque_NAME_x to _z for each source. */
+/* With ground_force_NAME_vx to _pz and ground_torque_NAME_x to _z for each source. The table shares
+ * the forces' memory. */
+dm_status dm_forces_to_table(const dm_forces *forces, const char *title, dm_table *table,
+                             dm_arena *arena, dm_error *error);
 dm_status dm_forces_write(const char *path, const char *title, const dm_forces *forces,
                           dm_error *error);
 

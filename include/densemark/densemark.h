@@ -1,12 +1,14 @@
-/* libdensemark: video keypoints to anatomical markers, and markers to joint angles.
+/* libdensemark: video keypoints to anatomical markers, and markers to joint angles and loads.
  *
  * Lengths are in metres, times in seconds and angles in radians. NaN is a missing sample. No
  * function prints, exits or depends on the locale. One that fails returns a status other than
- * DM_OK, fills `error`, and sets its result to NULL. Only a stream changes once it is made, so
- * threads may share all other handles. Pointers from a handle live as long as it does, and freeing
- * NULL does nothing. */
+ * DM_OK, fills `error`, and sets its result to NULL. Only a stream and shards change once they are
+ * made, so threads may share all other handles. Pointers from a handle live as long as it does, and
+ * freeing NULL does nothing. */
 #ifndef DENSEMARK_DENSEMARK_H
 #define DENSEMARK_DENSEMARK_H
+
+#include <stdint.h>
 
 #include "densemark/status.h"
 
@@ -14,18 +16,32 @@
 extern "C" {
 #endif
 
+#ifdef __GNUC__
+#pragma GCC visibility push(default) /* the shared library exports these alone */
+#endif
+
 const char *dm_version(void);
 
 /* Named points over time: keypoints or markers. */
 typedef struct dm_points dm_points;
 
-/* Reads or writes a .trc or .c3d file. Axes stay as they are. */
+/* Reads or writes a .trc, .c3d, .csv or .tsv file. Axes stay as they are. */
 dm_status dm_points_read(const char *path, dm_points **points, dm_error *error);
 dm_status dm_points_write(const dm_points *points, const char *path, dm_error *error);
+
+/* Reads it with a `unit` ("mm") and a `rate` in place of its own, only the labels that start with
+ * `subject`, and turned so that its axis `up` ("z") becomes Y. Each may be NULL or zero. */
+dm_status dm_points_read_as(const char *path, const char *unit, double rate, const char *subject,
+                            const char *up, dm_points **points, dm_error *error);
 
 /* Copies positions[frame_count][point_count][3], sampled evenly from time zero at `rate` Hz. */
 dm_status dm_points_create(const char *const *names, int point_count, const double *positions,
                            int frame_count, double rate, dm_points **points, dm_error *error);
+
+/* The same at times[frame_count], which follow each other at about that rate. */
+dm_status dm_points_create_timed(const char *const *names, int point_count, const double *positions,
+                                 const double *times, int frame_count, double rate,
+                                 dm_points **points, dm_error *error);
 void dm_points_free(dm_points *points);
 
 int dm_points_count(const dm_points *points);
@@ -78,20 +94,100 @@ void dm_marker_stream_step(dm_marker_stream *stream, const double *keypoints, do
 /* Forgets the frames so far. */
 void dm_marker_stream_restart(dm_marker_stream *stream);
 
-/* A scaled .osim model with markers. */
+/* Named columns over time: a motion, forces or moments. */
+typedef struct dm_series dm_series;
+
+/* Reads or writes a .mot or .sto file, with its values as they are. */
+dm_status dm_series_read(const char *path, dm_series **series, dm_error *error);
+dm_status dm_series_write(const dm_series *series, const char *path, dm_error *error);
+
+/* Copies values[row_count][column_count] and times[row_count]. */
+dm_status dm_series_create(const char *const *names, int column_count, const double *values,
+                           const double *times, int row_count, int in_degrees, dm_series **series,
+                           dm_error *error);
+void dm_series_free(dm_series *series);
+
+int dm_series_count(const dm_series *series);
+int dm_series_row_count(const dm_series *series);
+const char *dm_series_name(const dm_series *series, int index); /* NULL beyond the last */
+const double *dm_series_times(const dm_series *series);         /* [row_count] */
+const double *dm_series_values(const dm_series *series);        /* [row_count][count] */
+int dm_series_in_degrees(const dm_series *series); /* 1, 0, or -1 if its file does not say */
+const char *dm_series_warning(const dm_series *series, int index); /* NULL beyond the last */
+
+/* A scaled .osim model. */
 typedef struct dm_model dm_model;
 
 dm_status dm_model_open(const char *path, dm_model **model, dm_error *error);
+dm_status dm_model_write(const dm_model *model, const char *path, dm_error *error);
 void dm_model_free(dm_model *model);
+
+/* Scales the .osim model `generic`, or the built-in one if that is NULL, to one subject's Y-up
+ * trials. A height or mass of zero is estimated. Laboratory markers are also moved on the model;
+ * set `keep_markers` for an enhancer's, whose places are known. */
+dm_status dm_model_fit(const char *generic, const dm_points *const *trials, int count,
+                       double height, double mass, int keep_markers, dm_model **model,
+                       dm_error *error);
 
 int dm_model_coordinate_count(const dm_model *model);
 const char *dm_model_coordinate_name(const dm_model *model, int index); /* NULL beyond the last */
+const char *dm_model_warning(const dm_model *model, int index);         /* likewise */
 
 /* Fills poses[frame_count][coordinate_count] with equal weights on the markers and, unless it is
  * NULL, marker_errors[frame_count] with each frame's RMS distance. That is NaN for a frame with too
  * few markers, whose pose is interpolated. */
 dm_status dm_inverse_kinematics(const dm_model *model, const dm_points *markers, double *poses,
                                 double *marker_errors, dm_error *error);
+
+/* The same as a series with a column for each coordinate, and with warnings. It is low-passed at
+ * `cutoff` Hz, unless that is zero. */
+dm_status dm_model_find_motion(const dm_model *model, const dm_points *markers, double cutoff,
+                               dm_series **motion, double *marker_errors, dm_error *error);
+
+/* Such a series from a .mot or .sto file, whether that is in degrees or radians. */
+dm_status dm_model_read_motion(const dm_model *model, const char *path, dm_series **motion,
+                               dm_error *error);
+
+/* Measured forces, turned to Y up. */
+typedef struct dm_ground_forces dm_ground_forces;
+
+/* From a .mot, .sto or .c3d file, or OpenSim's ExternalLoads .xml. */
+dm_status dm_ground_forces_read(const char *path, dm_ground_forces **forces, dm_error *error);
+
+/* From Y-up columns such as ground_force_vx, ground_force_px and ground_torque_x. A NULL series
+ * says that no forces act. */
+dm_status dm_ground_forces_create(const dm_series *series, dm_ground_forces **forces,
+                                  dm_error *error);
+void dm_ground_forces_free(dm_ground_forces *forces);
+
+/* Joint moments, with OpenSim's column names and a last column "valid" that is 0 where they cannot
+ * be trusted. NULL `forces` are estimated from the motion. That is low-passed at `cutoff` Hz: zero
+ * for no filter, and NaN to have one chosen. `applied`, unless NULL, gets each foot's force. */
+dm_status dm_inverse_dynamics(const dm_model *model, const dm_series *motion,
+                              const dm_ground_forces *forces, double cutoff, dm_series **moments,
+                              dm_series **applied, dm_error *error);
+
+/* The training windows of one split ("train", "validation" or "test") of a folder of shards. */
+typedef struct dm_shards dm_shards;
+
+dm_status dm_shards_open(const char *folder, const char *split, dm_shards **shards,
+                         dm_error *error);
+void dm_shards_free(dm_shards *shards);
+
+int64_t dm_shards_count(const dm_shards *shards);
+int dm_shards_frame_count(const dm_shards *shards); /* in a window */
+double dm_shards_rate(const dm_shards *shards);
+const char *dm_shards_keypoint_name(const dm_shards *shards, int index); /* NULL beyond the last */
+const char *dm_shards_marker_name(const dm_shards *shards, int index);   /* likewise */
+
+/* Fills keypoints[frame_count][their count][3], and markers likewise. Clean shards hold each window
+ * once, so its scale, turn and noise are then drawn from `seed`, as the trainer draws them. */
+dm_status dm_shards_read(dm_shards *shards, int64_t index, uint64_t seed, float *keypoints,
+                         float *markers, float *height, float *mass, dm_error *error);
+
+#ifdef __GNUC__
+#pragma GCC visibility pop
+#endif
 
 #ifdef __cplusplus
 }
