@@ -41,10 +41,12 @@ static dm_status add_copy(const dm_points *points, dm_recordings *recordings, dm
                           copy->trial.rate, error));
     if (copy->trial.frame_count == 0)
         return DM_BAD_INPUT(error, "%s: the file holds no frames; leave it out", copy->trial.path);
+    copy->trial.format = DM_FROM_CALLER;
     return dm_recordings_add(recordings, &copy->trial, arena, error);
 }
 
-/* The result goes through its file, so that it is just what a later dm_model_open gives. */
+/* The result goes through its file, so that it is what a later dm_model_open gives, but for the
+ * markers' weights, which an .osim file does not hold. */
 dm_status dm_model_fit(const char *generic, const dm_points *const *trials, int count,
                        double height, double mass, int keep_markers, dm_model **model,
                        dm_error *error) {
@@ -65,7 +67,13 @@ dm_status dm_model_fit(const char *generic, const dm_points *const *trials, int 
     DM_TRY(dm_temporary_folder(&folder, &scratch, error));
     dm_path path = dm_path_join(folder, "model.osim");
     DM_TRY(dm_fit_write_model(path.text, &fit, error));
-    return open_model(path.text, &warnings, model, error);
+    DM_TRY(open_model(path.text, &warnings, model, error));
+    for (int m = 0; m < fit.skeleton.marker_count; m++) {
+        int same = dm_skeleton_find_marker(&(*model)->skeleton, fit.skeleton.markers[m].name);
+        if (same != DM_NONE)
+            (*model)->skeleton.markers[same].weight = fit.skeleton.markers[m].weight;
+    }
+    return DM_OK;
 }
 
 dm_status dm_model_write(const dm_model *model, const char *path, dm_error *error) {

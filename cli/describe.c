@@ -18,9 +18,13 @@ static json_t *time_or_null(const double *times, int count, int index) {
 static const char *format_of(const dm_trial *trial) {
     if (trial->animation)
         return dm_text_ends_nocase(trial->path, ".bvh") ? "bvh" : "amc";
-    static const char *const NAMES[] = {"trc",       "c3d",        "csv",
-                                        "nexus-csv", "motive-csv", "qualisys-tsv"};
-    return NAMES[trial->format];
+    static const char *const TABLES[] = {[DM_FROM_CSV] = "csv",
+                                         [DM_FROM_NEXUS] = "nexus-csv",
+                                         [DM_FROM_MOTIVE] = "motive-csv",
+                                         [DM_FROM_QUALISYS] = "qualisys-tsv"};
+    return TABLES[trial->format]         ? TABLES[trial->format]
+           : dm_is_c3d_file(trial->path) ? "c3d"
+                                         : "trc";
 }
 
 static json_t *describe_rig(const dm_animation *animation) {

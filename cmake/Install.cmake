@@ -60,6 +60,7 @@ install(FILES packaging/densemark.bash RENAME densemark
   DESTINATION "${CMAKE_INSTALL_DATADIR}/bash-completion/completions")
 install(FILES README.md LICENSE NOTICE TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
+install(FILES /usr/share/doc/libjs-dygraphs/copyright RENAME dygraphs-copyright TYPE DOC OPTIONAL)
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The densemark authors")

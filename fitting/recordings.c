@@ -163,9 +163,11 @@ dm_status dm_recordings_read(const dm_names *files, const dm_read_options *optio
 typedef enum { Y_BY_RULE, USUALLY_Z, USUALLY_Y, HABIT_COUNT } habit;
 
 static habit habit_of(const dm_trial *trial) {
-    return trial->format == DM_FROM_TRC                                      ? Y_BY_RULE
-           : trial->format == DM_FROM_CSV || trial->format == DM_FROM_MOTIVE ? USUALLY_Y
-                                                                             : USUALLY_Z;
+    if (trial->format == DM_BY_EXTENSION)
+        return dm_is_c3d_file(trial->path) ? USUALLY_Z : Y_BY_RULE;
+    if (trial->format == DM_FROM_CALLER)
+        return Y_BY_RULE;
+    return trial->format == DM_FROM_CSV || trial->format == DM_FROM_MOTIVE ? USUALLY_Y : USUALLY_Z;
 }
 
 /* The files of one habit are judged together, so that a trial on the floor follows those on their

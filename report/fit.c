@@ -34,12 +34,9 @@ dm_status dm_report_fit(const char *folder, const dm_fit *fit, const json_t *sum
     for (int i = 0; i < fit->recordings->count; i++) {
         const dm_ik_result *result = &fit->results[i];
         bool has_loads = fit->analyses && fit->analyses[i].moments;
-        dm_playback playback = {fit->recordings->names.items[i],
-                                &fit->skeleton,
-                                &result->motion,
-                                &fit->observations[i],
-                                result->frame_errors,
-                                has_loads ? &fit->analyses[i] : NULL};
+        dm_playback playback = {
+            fit->recordings->names.items[i], &fit->skeleton, &result->motion,
+            &fit->observations[i],           result,         has_loads ? &fit->analyses[i] : NULL};
         DM_TRY(dm_playback_add(&playback, frames, trials, error));
         DM_TRY(add_unsolved(result, json_array_get(trials, (size_t)i), error));
     }

@@ -5,36 +5,54 @@
 #include "report/block.h"
 #include "report/figure.h"
 
-/* A scene's points are the figure's; then a measured and a modelled one for each marker; then a
- * centre of pressure and the tip of an arrow for each force. */
+/* A scene's points are the figure's; then a measured and a modelled one for each marker that is
+ * fitted; the trial's other points; and a centre of pressure and the tip of an arrow for each
+ * force. */
 typedef struct {
     const dm_playback *playback;
     dm_stick_figure figure;
-    dm_names names; /* of the markers that the trial has */
-    int *markers;   /* theirs in the skeleton */
+    dm_names names, other_names;
+    int *markers, *others; /* in the skeleton, and in the trial */
     dm_forces forces;
     dm_kinematics kinematics;
-    dm_vec3 *measured; /* [the skeleton's markers] */
 } scene;
+
+static dm_status list_points(scene *s, dm_arena *arena, dm_error *error) {
+    enum { MOST_OTHERS = 30 };
+    const dm_skeleton *skeleton = s->playback->skeleton;
+    const dm_observation *observation = s->playback->observation;
+    const dm_names *labels = &observation->trial->names;
+    bool *fitted;
+    DM_ALLOC(fitted, labels->count, arena, error);
+    DM_ALLOC(s->markers, skeleton->marker_count, arena, error);
+    DM_ALLOC(s->others, MOST_OTHERS, arena, error);
+    for (int m = 0; m < skeleton->marker_count; m++)
+        if (observation->columns[m] != DM_NONE && !isnan(s->playback->result->marker_errors[m])) {
+            fitted[observation->columns[m]] = true;
+            s->markers[s->names.count] = m;
+            DM_TRY(dm_names_add(&s->names, arena, error, "%s", skeleton->markers[m].name));
+        }
+    for (int i = 0; i < labels->count && s->other_names.count < MOST_OTHERS; i++)
+        if (!fitted[i]) {
+            s->others[s->other_names.count] = i;
+            DM_TRY(dm_names_add(&s->other_names, arena, error, "%s", labels->items[i]));
+        }
+    return DM_OK;
+}
 
 static dm_status begin_scene(scene *s, dm_arena *arena, dm_error *error) {
     const dm_playback *p = s->playback;
     DM_TRY(dm_stick_figure_create(p->skeleton, &s->figure, arena, error));
     DM_TRY(dm_kinematics_create(p->skeleton, &s->kinematics, arena, error));
-    DM_ALLOC(s->markers, p->skeleton->marker_count, arena, error);
-    DM_ALLOC(s->measured, p->skeleton->marker_count, arena, error);
-    for (int m = 0; p->observation && m < p->skeleton->marker_count; m++)
-        if (p->observation->columns[m] != DM_NONE) {
-            s->markers[s->names.count] = m;
-            DM_TRY(dm_names_add(&s->names, arena, error, "%s", p->skeleton->markers[m].name));
-        }
+    if (p->observation)
+        DM_TRY(list_points(s, arena, error));
     return p->analysis ? dm_loads_to_forces(&p->analysis->loads, p->skeleton, p->motion->times,
                                             &s->forces, arena, error)
                        : DM_OK;
 }
 
 static int point_count(const scene *s) {
-    return s->figure.count + 2 * s->names.count + 2 * s->forces.source_count;
+    return s->figure.count + 2 * s->names.count + s->other_names.count + 2 * s->forces.source_count;
 }
 
 /* All but the first are relative to the first, so that their levels stay fine on a long walk. */
@@ -46,12 +64,13 @@ static void place_points(scene *s, int frame, dm_vec3 *points) {
     dm_kinematics_update(p->skeleton, dm_motion_pose(p->motion, frame), &s->kinematics);
     for (int i = 0; i < s->figure.count; i++)
         *next++ = dm_kinematics_marker(&s->kinematics, &s->figure.points[i]);
-    if (p->observation)
-        dm_observation_gather_all(p->observation, frame, s->measured);
-    for (int i = 0; i < s->names.count; i++) {
-        *next++ = s->measured[s->markers[i]];
+    const dm_vec3 *measured = p->observation ? dm_trial_frame(p->observation->trial, frame) : NULL;
+    for (int i = 0; measured && i < s->names.count; i++) {
+        *next++ = measured[p->observation->columns[s->markers[i]]];
         *next++ = dm_kinematics_marker(&s->kinematics, &p->skeleton->markers[s->markers[i]]);
     }
+    for (int i = 0; measured && i < s->other_names.count; i++)
+        *next++ = measured[s->others[i]];
     for (int i = 0; i < s->forces.source_count; i++, next += 2) {
         const dm_applied *load = dm_forces_at(&s->forces, frame, i);
         next[0] = dm_norm(load->force) > weakest * weight ? load->point : dm_hidden();
@@ -68,24 +87,19 @@ static dm_status add_scene(scene *s, int stride, json_t *trial, dm_error *error)
     const dm_motion *motion = s->playback->motion;
     int rows = dm_strided(motion->frame_count, stride);
     dm_vec3 *points;
-    json_t *times, *weighted;
+    json_t *times;
     DM_ALLOC(points, (size_t)rows * point_count(s), &scratch, error);
     DM_TRY(dm_json_keep(json_array(), &times, &scratch, error));
-    DM_TRY(dm_json_keep(json_array(), &weighted, &scratch, error));
     for (int row = 0; row < rows; row++) {
         place_points(s, row * stride, points + (size_t)row * point_count(s));
         DM_TRY(dm_json_append(
             times, dm_json_number(motion->times[row * stride] - motion->times[0], 4), error));
     }
-    for (int i = 0; i < s->names.count; i++)
-        DM_TRY(dm_json_append(
-            weighted, json_boolean(s->playback->skeleton->markers[s->markers[i]].weight > 0),
-            error));
     return dm_json_set(trial, "scene",
-                       json_pack("{sO si sO so sO si so}", "times", times, "joints",
+                       json_pack("{sO si sO so so si so}", "times", times, "joints",
                                  s->figure.count, "bones", s->figure.bones, "markers",
-                                 dm_json_names(&s->names), "fitted", weighted, "forces",
-                                 s->forces.source_count, "points",
+                                 dm_json_names(&s->names), "others", dm_json_names(&s->other_names),
+                                 "forces", s->forces.source_count, "points",
                                  dm_block_json(points->e, rows, 3 * point_count(s), 1)),
                        error);
 }
@@ -143,7 +157,7 @@ static dm_status add_errors(const dm_playback *p, const plot_groups *groups, dm_
     double *values;
     DM_ALLOC(values, groups->rows, &scratch, error);
     for (int row = 0; row < groups->rows; row++)
-        values[row] = 1000 * p->frame_errors[row];
+        values[row] = 1000 * p->result->frame_errors[row];
     return add_group(groups, "Marker error", &(dm_names){(const char *[]){"RMS of the frame"}, 1},
                      &(dm_names){(const char *[]){"mm"}, 1}, values, error);
 }
@@ -169,5 +183,5 @@ dm_status dm_playback_add(const dm_playback *playback, double page_frames, json_
     DM_TRY(add_coordinates(playback, &groups, error));
     if (s.forces.source_count > 0)
         DM_TRY(add_forces(&s, &groups, error));
-    return playback->frame_errors ? add_errors(playback, &groups, error) : DM_OK;
+    return playback->result ? add_errors(playback, &groups, error) : DM_OK;
 }

@@ -2,6 +2,7 @@
 #ifndef DM_REPORT_PLAYBACK_H
 #define DM_REPORT_PLAYBACK_H
 
+#include "fitting/ik/track.h"
 #include "fitting/loads/analysis.h"
 #include "fitting/observation.h"
 #include "formats/text/json.h"
@@ -12,7 +13,7 @@ typedef struct {
     const dm_skeleton *skeleton;
     const dm_motion *motion;
     const dm_observation *observation;
-    const double *frame_errors;  /* metres */
+    const dm_ik_result *result;  /* of that observation */
     const dm_analysis *analysis; /* in the motion's frames */
 } dm_playback;
 

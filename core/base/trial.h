@@ -15,10 +15,10 @@ typedef struct {
     dm_sex sex;
 } dm_person;
 
-/* Whose layout a trial's file has. */
+/* What a trial's extension does not tell: whose layout a table has, or that a caller gave it. */
 typedef enum {
-    DM_FROM_TRC, /* and trials that have no file */
-    DM_FROM_C3D,
+    DM_BY_EXTENSION,
+    DM_FROM_CALLER,
     DM_FROM_CSV,
     DM_FROM_NEXUS,
     DM_FROM_MOTIVE,

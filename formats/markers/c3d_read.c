@@ -134,7 +134,6 @@ dm_status dm_c3d_read(const char *path, double unit, dm_trial *trial, dm_c3d_fac
     DM_TRY(read_labels(&file, layout.points, &labels, &scratch, error));
     DM_TRY(dm_trial_create(trial, path, &labels, layout.present_frames, layout.rate, arena, error));
     trial->first_frame = dm_max(layout.first_frame, 1);
-    trial->format = DM_FROM_C3D;
     DM_TRY(list_model_outputs(&file, &trial->model_outputs, arena, error));
     trial->file_unit = unit;
     if (unit == 0)

@@ -133,9 +133,10 @@ int dm_model_coordinate_count(const dm_model *model);
 const char *dm_model_coordinate_name(const dm_model *model, int index); /* NULL beyond the last */
 const char *dm_model_warning(const dm_model *model, int index);         /* likewise */
 
-/* Fills poses[frame_count][coordinate_count] with equal weights on the markers and, unless it is
+/* Fills poses[frame_count][coordinate_count] and, unless it is
  * NULL, marker_errors[frame_count] with each frame's RMS distance. That is NaN for a frame with too
- * few markers, whose pose is interpolated. */
+ * few markers, whose pose is interpolated. The markers weigh alike, unless the model is from
+ * dm_model_fit and has its marker set's weights. */
 dm_status dm_inverse_kinematics(const dm_model *model, const dm_points *markers, double *poses,
                                 double *marker_errors, dm_error *error);
 

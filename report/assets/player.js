@@ -38,7 +38,7 @@ class Player {
   // The element must be in the page.
   choose(index) {
     const trial = (this.trial = this.trials[index]);
-    const { markers, fitted, forces, times, points } = trial.scene;
+    const { markers, others, forces, times, points } = trial.scene;
     this.select.selectedIndex = index;
     this.times = trial.times.map((time) => time + trial.start);
     this.sceneTimes = times.map((time) => time + trial.start);
@@ -51,7 +51,7 @@ class Player {
     this.slider.max = this.times.length - 1;
     this.keys.replaceChildren(make("span", key("right", SIDES.r), key("left", SIDES.l),
       markers.length > 0 && [key("marker", SCENE_KEYS.measured), key("on the model", SCENE_KEYS.model)],
-      fitted.includes(false) && key("not fitted", COLOURS[4]), forces > 0 && key("force, 1 m a body weight", SCENE_KEYS.force)));
+      others.length > 0 && key("keypoint or other point", SCENE_KEYS.other), forces > 0 && key("force, 1 m a body weight", SCENE_KEYS.force)));
     this.shade(this.marks.getContext("2d"), "#e69f00", (time) => (1000 * (time - this.whole[0])) / (this.whole[1] - this.whole[0]));
     const first = Math.min(this.group, trial.plots.length - 1);
     this.tabs.replaceChildren(...tabs(trial.plots.map(({ title }) => title), first, (group) => this.plot(group)),

@@ -3,7 +3,7 @@
 "use strict";
 
 const SIDES = { r: COLOURS[1], l: COLOURS[0], "": "#66717f", head: "#66717f" };
-const SCENE_KEYS = { measured: "#1d2530", model: "#cc79a7", force: "#009e73" };
+const SCENE_KEYS = { measured: "#1d2530", model: "#cc79a7", other: "#f0c419", force: "#009e73" };
 
 class Scene {
   constructor() {
@@ -97,17 +97,19 @@ class Scene {
   }
 
   drawMarkers(at) {
-    const { joints, markers, fitted } = this.layout;
+    const { joints, markers, others } = this.layout;
     let [nearest, least] = [null, 12];
-    markers.forEach((name, m) => {
-      const [measured, model] = [at[joints + 2 * m], at[joints + 2 * m + 1]];
-      if (fitted[m]) {
-        this.line(measured, model, SCENE_KEYS.model, 1);
-        this.dot(model, 0.014 * model[2], SCENE_KEYS.model);
-      }
-      this.dot(measured, 0.009 * measured[2], fitted[m] ? SCENE_KEYS.measured : COLOURS[4]);
-      const distance = this.pointer ? Math.hypot(measured[0] - this.pointer[0], measured[1] - this.pointer[1]) : NaN;
-      if (distance < least) [nearest, least] = [[name, measured[0] + 10, measured[1] - 8], distance];
+    const mark = (name, point, radius, colour) => {
+      this.dot(point, radius * point[2], colour);
+      const distance = this.pointer ? Math.hypot(point[0] - this.pointer[0], point[1] - this.pointer[1]) : NaN;
+      if (distance < least) [nearest, least] = [[name, point[0] + 10, point[1] - 8], distance];
+    };
+    others.forEach((name, index) => mark(name, at[joints + 2 * markers.length + index], 0.012, SCENE_KEYS.other));
+    markers.forEach((name, index) => {
+      const [measured, model] = [at[joints + 2 * index], at[joints + 2 * index + 1]];
+      this.line(measured, model, SCENE_KEYS.model, 1);
+      this.dot(model, 0.014 * model[2], SCENE_KEYS.model);
+      mark(name, measured, 0.009, SCENE_KEYS.measured);
     });
     if (!nearest) return;
     Object.assign(this.context, { font: "13px sans-serif", fillStyle: "#1d2530", strokeStyle: "#fff", lineWidth: 4 });

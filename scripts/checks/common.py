@@ -59,6 +59,15 @@ def read_points(path: Path) -> dict[str, Array]:
     return {name: values[:, i] for i, name in enumerate(names)}
 
 
+def write_table(path: Path, names: list[str], positions: Array, rate: float) -> None:
+    """As a plain CSV table, from positions[frame, marker, 3] in metres."""
+    titles = ",".join(["time", *(f"{name}_{axis} (m)" for name in names for axis in "xyz")])
+    rows = np.column_stack(
+        [np.arange(len(positions)) / rate, positions.reshape(len(positions), -1)]
+    )
+    np.savetxt(path, rows, fmt="%.6f", delimiter=",", header=titles, comments="")
+
+
 def read_mot(path: Path) -> dict[str, Array]:
     """The columns of a MOT file, by name."""
     lines = path.read_text().splitlines()

@@ -1,3 +1,4 @@
+#include <string.h>
 #include <sys/resource.h>
 
 #include "datasets/synthetic.h"
@@ -97,9 +98,26 @@ TEST(kinematics_takes_a_pose2sim_folder_and_finds_the_angles) {
                      63);
 }
 
+TEST(a_slip_is_answered_with_the_right_word) {
+    static const char *const SLIPS[][2] = {{"kinematic", "kinematics"},
+                                           {"fti", "fit"},
+                                           {"Train", "train"},
+                                           {"evaluate", "eval"},
+                                           {"version", "--version"},
+                                           {"fit -heigth 2", "--height"},
+                                           {"fit --no_repair", "--no-repair"},
+                                           {"train --lear 1", "--learning-rate"},
+                                           {"fit --out x", "--output"}};
+    for (int i = 0; i < DM_COUNT(SLIPS); i++)
+        CONTAINS(run("%s", SLIPS[i][0]).err, text("did you mean %s?", SLIPS[i][1]));
+    assert_null(strstr(run("zq").err, "did you mean"));
+    write_text("a.csv", "time,A_x,A_y,A_z\n0,\033[2J1,1,1\n");
+    CONTAINS(run("info a.csv").err, "\" [2J1\" in column 2");
+}
+
 int main(void) {
-    RUN(CASE(every_command_has_help_with_an_example), CASE(wrong_calls_end_with_2),
-        CASE(bad_input_ends_with_1_and_leaves_nothing),
+    RUN(CASE(a_slip_is_answered_with_the_right_word), CASE(every_command_has_help_with_an_example),
+        CASE(wrong_calls_end_with_2), CASE(bad_input_ends_with_1_and_leaves_nothing),
         CASE(convert_fit_and_ik_agree_and_spare_their_inputs),
         CASE(a_full_disk_leaves_the_old_result),
         CASE(kinematics_takes_a_pose2sim_folder_and_finds_the_angles));

@@ -204,7 +204,7 @@ TEST(a_dynamic_fit_is_the_same_on_any_threads_and_marks_its_estimates) {
     write_text("lab/unplated.trc", markers.bytes);
     json_t *summary = run_json("fit lab --dynamics --mass 75 -o one --threads 1");
     outcome result = run("fit lab --dynamics --mass 75 -o three --threads 3");
-    assert_int_equal(expect_same_folders("one", "three"), 10);
+    assert_int_equal(expect_same_folders("one", "three"), 11);
     CONTAINS(result.err, "the mass is given as 75.0 kg, but the forces bear 6");
     CONTAINS(result.err, "unplated: the ground forces are estimates");
     assert_int_equal(number_at(summary, "trials/unplated/dynamics/valid_frames"), 150);

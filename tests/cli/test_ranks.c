@@ -16,7 +16,7 @@ TEST(ranks_write_the_same_corpus_and_shards) {
     run_json("convert lab/subject01/walk.c3d lab/subject02/copy.c3d");
     run_json("curate lab -o corpus");
     assert_true(number_at(on_ranks(2, "curate lab -o corpus2"), "subjects_fitted") == 4);
-    assert_int_equal(expect_same_folders("corpus", "corpus2"), 11);
+    assert_int_equal(expect_same_folders("corpus", "corpus2"), 12);
     run_json("synth corpus -o shards --window 0.5 --shard-windows 70 --balance");
     on_ranks(3, "synth corpus -o shards3 --window 0.5 --shard-windows 70 --balance");
     assert_true(expect_same_folders("shards", "shards3") > 10);

@@ -110,7 +110,7 @@ TEST(a_run_killed_at_random_moments_ends_as_one_left_alone) {
             break;
     }
     assert_true(kills > 0 && kills < 100);
-    assert_int_equal(expect_same_folders("alone", "killed"), 15);
+    assert_int_equal(expect_same_folders("alone", "killed"), 16);
 }
 
 TEST(weights_favour_rare_poses_and_chosen_datasets) {

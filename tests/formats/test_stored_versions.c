@@ -65,6 +65,15 @@ TEST(each_versions_corpus_takes_more_subjects_and_keeps_its_own) {
     }
 }
 
+TEST(the_first_seal_is_still_checked) {
+    dm_buffer file = read_bytes(fixture_path("stored/seal1.h5"));
+    OK(dm_enhancer_load(fixture_path("stored/seal1.h5"), &(dm_enhancer){0}, arena, error));
+    file.bytes[100] ^= 1;
+    FAILS(dm_enhancer_load(write_bytes("a.h5", file.bytes, file.size), &(dm_enhancer){0}, arena,
+                           error),
+          "its checksum is wrong");
+}
+
 TEST(a_later_version_or_another_kind_of_file_is_named) {
     dm_enhancer enhancer;
     dm_h5 *file;
@@ -80,7 +89,7 @@ TEST(a_later_version_or_another_kind_of_file_is_named) {
 }
 
 int main(void) {
-    RUN(CASE(each_version_gives_the_results_that_it_gave),
+    RUN(CASE(the_first_seal_is_still_checked), CASE(each_version_gives_the_results_that_it_gave),
         CASE(varied_shards_and_body_features_open_from_the_second_version_on),
         CASE(each_versions_corpus_takes_more_subjects_and_keeps_its_own),
         CASE(a_later_version_or_another_kind_of_file_is_named));

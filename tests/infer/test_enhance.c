@@ -247,8 +247,30 @@ TEST(the_live_enhancer_streams_what_it_gives_for_the_whole_trial) {
     }
 }
 
+TEST(flat_or_pixel_keypoints_are_named_and_not_enhanced) {
+    static const struct {
+        double size, depth, confidence;
+        const char *message;
+    } FORMS[] = {{1, 0, 0, "no depth along Z, so they are 2D or pixel keypoints"},
+                 {500, 0, 0.9, "2D or pixel keypoints"},
+                 {500, 1, 0, "unless these are pixels"}};
+    for (int f = 0; f < DM_COUNT(FORMS); f++) {
+        dm_trial trial = walk(1, 60), result;
+        for (int i = 0; i < trial.frame_count * trial.names.count; i++) {
+            dm_vec3 *point = &trial.positions[i];
+            *point = dm_times(FORMS[f].size, *point);
+            point->e[2] = FORMS[f].depth * point->e[2] + FORMS[f].confidence * (i % 7) / 7;
+        }
+        FAILS(try_enhance(&trial, DM_UP_Y, &result, &(dm_names){0}), FORMS[f].message);
+        FAILS(dm_person_find(&trial, 1, &(dm_person){0}, &(dm_estimated){0}, &(dm_names){0}, arena,
+                             error),
+              FORMS[f].message);
+    }
+}
+
 int main(void) {
-    RUN(CASE(the_builtin_enhancer_finds_the_markers_at_any_rate_and_length),
+    RUN(CASE(flat_or_pixel_keypoints_are_named_and_not_enhanced),
+        CASE(the_builtin_enhancer_finds_the_markers_at_any_rate_and_length),
         CASE(a_long_trial_is_as_accurate_at_its_end),
         CASE(the_inputs_rate_does_not_change_the_markers), CASE(windows_leave_no_seams),
         CASE(results_follow_the_inputs_axes_heading_and_origin),

@@ -51,7 +51,7 @@ def test_points_go_in_and_out_as_arrays(tmp_path):
 
 
 def test_faults_are_exceptions_and_oddities_warnings(tmp_path):
-    with pytest.raises(dm.DensemarkError, match="absent.trc: cannot open it"):
+    with pytest.raises(dm.DensemarkError, match=r"absent.trc: cannot open it"):
         dm.Points.read(tmp_path / "absent.trc")
     with pytest.warns(dm.DensemarkWarning, match="count as hidden") as caught:
         points = dm.Points.read(FIXTURES / "forms/qualisys.tsv")
@@ -77,8 +77,11 @@ def test_video_gives_the_programs_markers_angles_and_estimates(demo, tmp_path):
     model = dm.Model.fit(markers, height=1.7, mass=70, keep_markers=True)
     motion, errors = model.inverse_kinematics(markers)
     assert motion.names == model.coordinates and 0 < errors.mean() < 0.03
-    for file in ("ik.mot", "ik/keypoints.mot"):
-        assert_allclose(motion.values, model.read_motion(tmp_path / file).values, atol=2e-3)
+    assert_allclose(
+        motion.values, model.read_motion(tmp_path / "ik/keypoints.mot").values, atol=1e-6
+    )
+    unweighted = dm.Model(tmp_path / "model.osim").inverse_kinematics(markers).motion
+    assert_allclose(unweighted.values, model.read_motion(tmp_path / "ik.mot").values, atol=1e-6)
     model.write(tmp_path / "again.osim")
     assert (tmp_path / "again.osim").read_text() == (tmp_path / "model.osim").read_text()
     moments, forces = model.inverse_dynamics(dm.Series.read(tmp_path / "ik.mot"))

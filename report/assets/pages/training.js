@@ -31,7 +31,7 @@ const flatten = (value) => (typeof value === "object" ? JSON.stringify(value) : 
 
 show(
   header(`Training of ${data.enhancer.split("/").at(-1)}`, {
-    Architecture: data.settings.architecture,
+    Architecture: data.settings.arch,
     ...Object.fromEntries(Object.entries(data.validation_rmse_mm).map(([name, error]) =>
       [`Validation error, ${name}`, isNumber(error) && `${fixed(error)} mm`])),
     Kernels: `${data.kernels}, ${data.precision}`,

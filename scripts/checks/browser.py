@@ -4,10 +4,12 @@ import base64
 import json
 import os
 import subprocess
+from pathlib import Path
+from typing import Any
 
 
 class Browser:
-    def __init__(self, profile):
+    def __init__(self, profile: Path) -> None:
         (orders, to_browser), (from_browser, answers) = os.pipe(), os.pipe()
         # It reads from 3 and writes to 4. Names resolve to nothing, so it reaches no host.
         launch = f'exec chromium "$@" 3</dev/fd/{orders} 4>/dev/fd/{answers}'
@@ -31,13 +33,15 @@ class Browser:
         os.close(orders)
         os.close(answers)
         self.pipes = to_browser, from_browser
-        self.unread, self.events, self.count, self.session = b"", [], 0, {}
+        self.unread, self.count = b"", 0
+        self.events: list[Any] = []
+        self.session: dict[str, str] = {}
         target = self.ask("Target.createTarget", url="about:blank")
         self.session = self.ask("Target.attachToTarget", **target, flatten=True)
         for domain in ("Page", "Runtime", "Log", "Network"):
             self.ask(f"{domain}.enable")
 
-    def receive(self):
+    def receive(self) -> Any:
         while b"\0" not in self.unread:
             more = os.read(self.pipes[1], 1 << 20)
             assert more, "Chromium has ended"
@@ -46,7 +50,7 @@ class Browser:
         self.events.append(json.loads(message))
         return self.events[-1]
 
-    def ask(self, method, **parameters):
+    def ask(self, method: str, **parameters: object) -> Any:
         self.count += 1
         order = {"id": self.count, "method": method, "params": parameters, **self.session}
         os.write(self.pipes[0], json.dumps(order).encode() + b"\0")
@@ -55,20 +59,20 @@ class Browser:
         assert "error" not in answer, answer
         return answer["result"]
 
-    def open(self, path):
+    def open(self, path: Path) -> None:
         self.events, self.address = [], path.resolve().as_uri()
         self.ask("Page.navigate", url=self.address)
         while not any(event.get("method") == "Page.loadEventFired" for event in self.events):
             self.receive()
 
-    def value(self, expression):
+    def value(self, expression: str) -> Any:
         answer = self.ask(
             "Runtime.evaluate", expression=expression, returnByValue=True, awaitPromise=True
         )
         assert "exceptionDetails" not in answer, answer
         return answer["result"].get("value")
 
-    def drag(self, selector, start, end):
+    def drag(self, selector: str, start: float, end: float) -> None:
         """Across an element, between two shares of its width. With equal ones it is a click."""
         box = self.value(
             f"(e => (e.scrollIntoView(), e.getBoundingClientRect().toJSON()))"
@@ -79,7 +83,7 @@ class Browser:
             held = {"button": "left", "buttons": int(kind != "Released"), "clickCount": 1}
             self.ask("Input.dispatchMouseEvent", type=f"mouse{kind}", **place, **held)
 
-    def complaints(self):
+    def complaints(self) -> list[Any]:
         """All that reached the console since the page was opened, and its requests."""
         self.value("new Promise(requestAnimationFrame)")
         loud = ("Runtime.exceptionThrown", "Runtime.consoleAPICalled", "Log.entryAdded")
@@ -91,12 +95,12 @@ class Browser:
         outside = [url for url in requests if url != self.address and not url.startswith("data:")]
         return outside + [event for event in self.events if event.get("method") in loud]
 
-    def picture(self, path, height):
+    def picture(self, path: Path, height: int) -> None:
         clip = {"x": 0, "y": 0, "width": 1400, "height": height, "scale": 1}
         shot = self.ask("Page.captureScreenshot", clip=clip, captureBeyondViewport=True)
         path.write_bytes(base64.b64decode(shot["data"]))
 
-    def close(self):
+    def close(self) -> None:
         for pipe in self.pipes:
             os.close(pipe)
         self.process.terminate()
