@@ -6,7 +6,7 @@ add_library(emulated_avx512 OBJECT ../core/nn/kernels/avx512.c ../core/nn/kernel
 target_include_directories(emulated_avx512 BEFORE PRIVATE support/emulation "${PROJECT_SOURCE_DIR}" ../include)
 target_compile_definitions(emulated_avx512 PRIVATE dm_kernels_avx512=emulated_avx512
   dm_kernels_avx512_bf16=emulated_avx512_bf16)
-target_compile_options(emulated_avx512 PRIVATE -O1 -Wno-psabi)
+target_compile_options(emulated_avx512 PRIVATE -Og -Wno-psabi)
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
 add_library(support STATIC ${support_sources} $<TARGET_OBJECTS:emulated_avx512>)
@@ -18,6 +18,10 @@ foreach(tool pose_markers tiny_corpus)
   add_executable(${tool} tools/${tool}.c)
   target_link_libraries(${tool} PRIVATE support)
 endforeach()
+
+# scripts/fuzz links this; here it only has to compile, so that the linters see it.
+add_library(fuzz_entry OBJECT fuzz/fuzz.c)
+target_link_libraries(fuzz_entry PRIVATE libdensemark)
 
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" test_*.c)
 if(NOT (DENSEMARK_MPI AND MPI_C_FOUND))
@@ -31,6 +35,6 @@ foreach(source IN LISTS test_sources)
   add_test(NAME ${name} COMMAND ${name})
   set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900)
   if(source MATCHES "^real/")
-    set_tests_properties(${name} PROPERTIES LABELS real-data)
+    set_tests_properties(${name} PROPERTIES LABELS real-data COST 1) # the slowest start first
   endif()
 endforeach()

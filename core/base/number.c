@@ -18,13 +18,13 @@ static void make_c_locale(void) {
     c_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
 }
 
-void *dm_locale_enter(void) {
+dm_locale dm_locale_enter(void) {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, make_c_locale);
     return uselocale(c_locale);
 }
 
-void dm_locale_leave(void *const *previous) {
+void dm_locale_leave(const dm_locale *previous) {
     uselocale(*previous);
 }
 

@@ -17,9 +17,10 @@
 
 /* Holds this thread in the C locale until the scope ends. */
 #define DM_IN_C_LOCALE(name)                                                                       \
-    void *name __attribute__((cleanup(dm_locale_leave), unused)) = dm_locale_enter()
-void *dm_locale_enter(void);
-void dm_locale_leave(void *const *previous);
+    dm_locale name __attribute__((cleanup(dm_locale_leave), unused)) = dm_locale_enter()
+typedef void *dm_locale;
+dm_locale dm_locale_enter(void);
+void dm_locale_leave(const dm_locale *previous);
 
 /* vsnprintf and snprintf in the C locale. */
 int dm_vprint(char *text, size_t capacity, const char *format, va_list arguments) DM_PRINTF(3, 0);
