@@ -78,7 +78,7 @@ TEST(each_window_of_shards_can_be_read) {
     assert_true(dm_shards_count(shards) == 200 && dm_shards_frame_count(shards) == 3);
     for (int i = 0; i < 200; i++) {
         OK(dm_shards_read(shards, i, 1, **keypoints, **markers, &height, &mass, error));
-        NEAR(hypot(hypot(keypoints[1][7][0], keypoints[1][7][1]), keypoints[1][7][2]), 0, 0.2);
+        BELOW(dm_norm(dm_vec_at(*keypoints[1], 7)), 0.2);
         NEAR(height, 1.7, 0.5);
     }
     FAILS(dm_shards_read(shards, 200, 1, **keypoints, **markers, &height, &mass, error),
