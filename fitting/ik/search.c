@@ -56,10 +56,31 @@ static dm_ik_frame fade_beyond(dm_ik_search *search, dm_ik_frame frame, int dept
     return (dm_ik_frame){frame.targets, search->weights};
 }
 
+void dm_ik_move_root(const dm_ik_solver *solver, int root, const dm_transform *move, double *pose) {
+    const dm_skeleton *skeleton = solver->skeleton;
+    const dm_joint *joint = &skeleton->bodies[root].joint;
+    if (solver->is_ball[root]) {
+        const dm_mat3 *world_from_base = &solver->kinematics.world_from_base[root].rotation;
+        dm_mat3 base_from_world = dm_transpose(world_from_base),
+                rotation = dm_joint_rotation(joint, pose);
+        rotation = dm_multiply(world_from_base, &rotation);
+        rotation = dm_multiply(&move->rotation, &rotation);
+        rotation = dm_multiply(&base_from_world, &rotation);
+        dm_ball_set(joint, &rotation, NULL, pose);
+    }
+    dm_vec3 pivot =
+        dm_apply(&solver->kinematics.world_from_body[root], joint->child_from_outer.origin);
+    dm_vec3 shift = dm_sub(dm_apply(move, pivot), pivot);
+    for (int c = 0; c < skeleton->coordinate_count; c++) {
+        const dm_coordinate *coordinate = &skeleton->coordinates[c];
+        if (coordinate->body == root && coordinate->type == DM_TRANSLATIONAL && !coordinate->locked)
+            pose[c] += dm_dot(shift, solver->kinematics.twists[c].linear);
+    }
+}
+
 static void align_root(dm_ik_search *search, dm_ik_frame frame, int root, double *pose) {
     dm_ik_solver *solver = &search->solver;
     const dm_skeleton *skeleton = solver->skeleton;
-    const dm_joint *joint = &skeleton->bodies[root].joint;
     dm_ik_frame faded = fade_beyond(search, frame, 0);
     dm_kinematics_update(skeleton, pose, &solver->kinematics);
     for (int m = 0; m < skeleton->marker_count; m++)
@@ -69,23 +90,7 @@ static void align_root(dm_ik_search *search, dm_ik_frame frame, int root, double
                 : dm_hidden();
     dm_transform move = dm_align_points(search->rest_positions, faded.targets, faded.weights,
                                         skeleton->marker_count);
-    if (solver->is_ball[root]) {
-        const dm_mat3 *world_from_base = &solver->kinematics.world_from_base[root].rotation;
-        dm_mat3 base_from_world = dm_transpose(world_from_base),
-                rotation = dm_joint_rotation(joint, pose);
-        rotation = dm_multiply(world_from_base, &rotation);
-        rotation = dm_multiply(&move.rotation, &rotation);
-        rotation = dm_multiply(&base_from_world, &rotation);
-        dm_ball_set(joint, &rotation, NULL, pose);
-    }
-    dm_vec3 pivot =
-        dm_apply(&solver->kinematics.world_from_body[root], joint->child_from_outer.origin);
-    dm_vec3 shift = dm_sub(dm_apply(&move, pivot), pivot);
-    for (int c = 0; c < skeleton->coordinate_count; c++) {
-        const dm_coordinate *coordinate = &skeleton->coordinates[c];
-        if (coordinate->body == root && coordinate->type == DM_TRANSLATIONAL && !coordinate->locked)
-            pose[c] += dm_dot(shift, solver->kinematics.twists[c].linear);
-    }
+    dm_ik_move_root(solver, root, &move, pose);
 }
 
 static double grow_outwards(dm_ik_search *search, dm_ik_frame frame, double *pose) {

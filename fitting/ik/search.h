@@ -21,6 +21,9 @@ dm_status dm_ik_search_create(dm_ik_search *search, const dm_skeleton *skeleton,
  * objective there. The result depends on the frame alone. */
 double dm_ik_search_pose(dm_ik_search *search, dm_ik_frame frame, double *pose);
 
+/* Moves a floating root rigidly in the world. The solver's kinematics must hold `pose`. */
+void dm_ik_move_root(const dm_ik_solver *solver, int root, const dm_transform *move, double *pose);
+
 /* Rewrites the angles that may take any value as those nearest `previous` that give the same pose;
  * with no `previous`, as those nearest zero. */
 void dm_ik_unwrap(const dm_ik_solver *solver, const double *previous, double *pose);

@@ -19,6 +19,7 @@ function make(selector, ...parts) {
 
 const isNumber = (value) => Number.isFinite(value);
 const fixed = (value, decimals = 1) => (isNumber(value) ? value.toFixed(decimals).replace(/^-(?=[0.]+$)/, "") : "–");
+const brief = (value) => (isNumber(value) ? String(Number(value.toPrecision(4))) : "–");
 const note = (text) => make("p.note", text);
 const section = (title, ...parts) => make("section", make("h2", title), ...parts);
 const key = (name, colour) => make("span.key", make("i", { style: `background:${colour}` }), name);

@@ -27,7 +27,7 @@ class Plot {
         gridLineColor: "#e3e7ec",
         axisLineColor: "#b9c2cc",
         axisLabelFontSize: 10,
-        axes: { x: { pixelsPerLabel: 50 }, y: { axisLabelWidth: 36, pixelsPerLabel: 22 } },
+        axes: { x: { pixelsPerLabel: 50 }, y: { axisLabelWidth: 36, pixelsPerLabel: 22, axisLabelFormatter: brief } },
         ...this.options,
         ...options,
       });

@@ -53,7 +53,7 @@ def measure(work: Path, browser: Browser, report: Report) -> None:
 def take_picture(work: Path, browser: Browser, path: Path) -> None:
     """Of the demo's made-up people, so that it shows nobody's data."""
     densemark("demo", "-o", work / "demo")
-    densemark("fit", work / "demo/synthetic/subject01", "--dynamics", "-o", work / "fit")
+    densemark("fit", work / "demo/synthetic/subject01", "--filter", 6, "-o", work / "fit")
     browser.open(work / "fit/report.html")
     browser.value("player.choose(data.trials.findIndex(({name}) => name === 'walk'))")
     browser.value("player.zoom([1, 4]); player.seek(2.1); player.scene.view.turn = 0.5")

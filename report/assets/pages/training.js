@@ -7,7 +7,6 @@ const CURVES = [
   ["Marker error on the validation subjects (mm)", false, { "": "validation_rmse_mm" }],
   ["Learning rate", false, { "": "learning_rate" }],
 ];
-const brief = (value) => (isNumber(value) ? String(Number(value.toPrecision(3))) : "–");
 
 // Each is drawn once it is in the page.
 function curves(network) {
