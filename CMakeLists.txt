@@ -38,7 +38,8 @@ if(DENSEMARK_SANITIZE OR DENSEMARK_FUZZ)
 endif()
 
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS
-  core/*.c formats/*.c fitting/*.c datasets/*.c synth/*.c infer/*.c train/*.c report/*.c api/*.c)
+  core/*.c formats/*.c fitting/*.c datasets/*.c synth/*.c infer/*.c live/*.c
+  train/*.c report/*.c api/*.c)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set_source_files_properties(core/nn/kernels/avx2.c core/nn/kernels/avx2_bf16.c
     PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
@@ -87,6 +88,14 @@ endif()
 if(DENSEMARK_MPI AND MPI_C_FOUND)
   target_link_libraries(densemark PRIVATE MPI::MPI_C)
   target_compile_definitions(densemark PRIVATE DM_HAS_MPI)
+endif()
+
+pkg_check_modules(Server QUIET IMPORTED_TARGET libmicrohttpd>=0.9.71)
+if(Server_FOUND)
+  target_link_libraries(densemark PRIVATE PkgConfig::Server)
+  target_compile_definitions(densemark PRIVATE DM_HAS_SERVER)
+else()
+  message(WARNING "There will be no `track --view`. Install libmicrohttpd-dev for it.")
 endif()
 
 include(cmake/Install.cmake)

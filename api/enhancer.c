@@ -4,11 +4,6 @@
 #include "infer/enhance.h"
 #include "infer/stream.h"
 
-struct dm_marker_enhancer {
-    dm_arena arena;
-    dm_enhancer enhancer;
-};
-
 struct dm_marker_stream {
     dm_arena arena;
     dm_stream stream;

@@ -7,6 +7,7 @@
 #include "core/base/trial.h"
 #include "core/skeleton/skeleton.h"
 #include "densemark/densemark.h"
+#include "infer/enhancer.h"
 
 struct dm_points {
     dm_arena arena;
@@ -16,6 +17,11 @@ struct dm_points {
 struct dm_series {
     dm_arena arena;
     dm_table table;
+};
+
+struct dm_marker_enhancer {
+    dm_arena arena;
+    dm_enhancer enhancer;
 };
 
 struct dm_model {

@@ -89,8 +89,8 @@ typedef struct {
 } cli_command;
 
 extern const cli_command cli_info, cli_convert, cli_fill, cli_fit, cli_ik, cli_id, cli_muscles,
-    cli_curate, cli_synth, cli_train, cli_enhance, cli_kinematics, cli_eval, cli_export, cli_bench,
-    cli_demo;
+    cli_curate, cli_synth, cli_train, cli_enhance, cli_kinematics, cli_track, cli_eval, cli_export,
+    cli_bench, cli_demo;
 
 /* One run of a command. */
 struct cli_call {

@@ -5,6 +5,7 @@
 
 #include "core/base/number.h"
 #include "core/base/os.h"
+#include "core/base/process.h"
 
 static struct {
     bool quiet, bar_shown;

@@ -4,14 +4,14 @@
 #include "cli/console.h"
 #include "cli/help.h"
 #include "cli/ranks.h"
-#include "core/base/os.h"
+#include "core/base/process.h"
 
 enum { DONE = 0, FAILED = 1, WRONG_CALL = 2 };
 
 static const cli_command *const COMMANDS[] = {
-    &cli_demo,    &cli_info,       &cli_convert, &cli_fill,  &cli_fit,   &cli_ik,
-    &cli_id,      &cli_muscles,    &cli_curate,  &cli_synth, &cli_train, &cli_eval,
-    &cli_enhance, &cli_kinematics, &cli_export,  &cli_bench};
+    &cli_demo,    &cli_info,       &cli_convert, &cli_fill,   &cli_fit,   &cli_ik,
+    &cli_id,      &cli_muscles,    &cli_curate,  &cli_synth,  &cli_train, &cli_eval,
+    &cli_enhance, &cli_kinematics, &cli_track,   &cli_export, &cli_bench};
 
 static int run(const cli_command *command, dm_names words) {
     DM_SCRATCH(arena);

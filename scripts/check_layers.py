@@ -11,6 +11,7 @@ LAYERS = [
     "datasets",
     "synth",
     "infer",
+    "live",
     "train",
     "report",
     "api",

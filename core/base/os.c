@@ -4,7 +4,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <ftw.h>
-#include <signal.h>
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -203,6 +202,12 @@ dm_status dm_file_start_writing(const char *path, const void *bytes, size_t size
     return write_file(path, bytes, size, false, error);
 }
 
+dm_status dm_file_append(const char *path, const void *bytes, size_t size, dm_error *error) {
+    FILE *file = fopen(path, "ab");
+    bool written = file && fwrite(bytes, 1, size, file) == size;
+    return file && fclose(file) == 0 && written ? DM_OK : fail(path, "write it", error);
+}
+
 dm_status dm_file_finish_writing(const char *path, dm_error *error) {
     int file = open(path, O_WRONLY | O_CLOEXEC);
     dm_status status = file >= 0 && fsync(file) == 0 ? DM_OK : fail(path, "write it", error);
@@ -343,14 +348,6 @@ dm_status dm_staging_commit(const dm_staging *staging, const char *index, const 
     }
     return dm_file_move(dm_path_join(staging->path, index).text,
                         dm_path_join(staging->target, index).text, error);
-}
-
-void dm_survive_file_size_limit(void) {
-    signal(SIGXFSZ, SIG_IGN);
-}
-
-bool dm_errors_go_to_terminal(void) {
-    return isatty(STDERR_FILENO);
 }
 
 double dm_seconds(void) {

@@ -42,6 +42,9 @@ dm_status dm_file_write_buffer(const char *path, const dm_buffer *buffer, dm_err
 dm_status dm_file_start_writing(const char *path, const void *bytes, size_t size, dm_error *error);
 dm_status dm_file_finish_writing(const char *path, dm_error *error);
 
+/* Adds to a file that dm_file_start_writing has begun. */
+dm_status dm_file_append(const char *path, const void *bytes, size_t size, dm_error *error);
+
 /* Writes as many whole pages as the system takes straight to the disk, which spares the processor a
  * copy. Returns their size; the caller writes the rest, and so meets any error. */
 size_t dm_write_pages(int file, const void *bytes, size_t size);
@@ -84,11 +87,6 @@ dm_status dm_staging_commit(const dm_staging *staging, const char *index, const 
 /* Zeroed memory that the arena frees, in large pages where the system has them; or NULL. A page is
  * placed near the thread that first uses it, and takes no memory until then. */
 void *dm_large_pages(size_t size, dm_arena *arena);
-
-/* For a program, not the library: a limit on a file's size then gives an error, and no signal. */
-void dm_survive_file_size_limit(void);
-
-bool dm_errors_go_to_terminal(void);
 
 /* Seconds on a clock that never goes back. */
 double dm_seconds(void);

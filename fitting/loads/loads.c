@@ -41,24 +41,26 @@ const char *dm_load_fault_words(dm_load_fault fault) {
     return WORDS[fault];
 }
 
+dm_applied dm_load_applied(const dm_load *load) {
+    const double farthest = 1; /* metres: a centre beyond this is noise over a small force */
+    dm_applied applied = dm_centre_of_pressure(load->wrench, load->anchor, dm_unit_axis(1));
+    if (dm_distance(applied.point, load->anchor) > farthest)
+        return (dm_applied){applied.force, load->anchor,
+                            dm_moment_about(load->wrench, load->anchor)};
+    return applied;
+}
+
 dm_status dm_loads_to_forces(const dm_loads *loads, const dm_skeleton *skeleton,
                              const double *times, dm_forces *forces, dm_arena *arena,
                              dm_error *error) {
-    const double farthest = 1; /* metres: a centre beyond this is noise over a small force */
     DM_TRY(dm_forces_create(forces, "", loads->count, loads->frame_count, arena, error));
     for (int i = 0; i < loads->count; i++)
         forces->sources[i] = (dm_force_source){.name = loads->names[i],
                                                .body = skeleton->bodies[loads->bodies[i]].name};
     for (int frame = 0; frame < loads->frame_count; frame++) {
         forces->times[frame] = times[frame];
-        for (int i = 0; i < loads->count; i++) {
-            const dm_load *load = dm_loads_at(loads, frame, i);
-            dm_applied applied = dm_centre_of_pressure(load->wrench, load->anchor, dm_unit_axis(1));
-            if (dm_distance(applied.point, load->anchor) > farthest)
-                applied = (dm_applied){applied.force, load->anchor,
-                                       dm_moment_about(load->wrench, load->anchor)};
-            *dm_forces_at(forces, frame, i) = applied;
-        }
+        for (int i = 0; i < loads->count; i++)
+            *dm_forces_at(forces, frame, i) = dm_load_applied(dm_loads_at(loads, frame, i));
     }
     return DM_OK;
 }

@@ -55,7 +55,8 @@ int dm_loads_run_end(const dm_loads *loads, int first);
 
 const char *dm_load_fault_words(dm_load_fault fault);
 
-/* Each load at its centre of pressure. */
+/* A load, or each of them, at its centre of pressure. */
+dm_applied dm_load_applied(const dm_load *load);
 dm_status dm_loads_to_forces(const dm_loads *loads, const dm_skeleton *skeleton,
                              const double *times, dm_forces *forces, dm_arena *arena,
                              dm_error *error);

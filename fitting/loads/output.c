@@ -35,12 +35,18 @@ dm_status dm_analysis_write_table(const char *path, const char *title, const dm_
     return dm_mot_write(path, &table, error);
 }
 
+dm_status dm_moment_names(const dm_skeleton *skeleton, dm_names *names, dm_arena *arena,
+                          dm_error *error) {
+    for (int c = 0; c < skeleton->coordinate_count; c++)
+        DM_TRY(dm_names_add(names, arena, error, "%s_%s", skeleton->coordinates[c].name,
+                            skeleton->coordinates[c].type == DM_ROTATIONAL ? "moment" : "force"));
+    return DM_OK;
+}
+
 dm_status dm_analysis_moments_table(const dm_analysis *analysis, const dm_skeleton *skeleton,
                                     dm_table *table, dm_arena *arena, dm_error *error) {
     dm_names names = {0};
-    for (int c = 0; c < skeleton->coordinate_count; c++)
-        DM_TRY(dm_names_add(&names, arena, error, "%s_%s", skeleton->coordinates[c].name,
-                            skeleton->coordinates[c].type == DM_ROTATIONAL ? "moment" : "force"));
+    DM_TRY(dm_moment_names(skeleton, &names, arena, error));
     return make_table("Inverse Dynamics Generalized Forces", analysis, &names, analysis->moments,
                       table, arena, error);
 }

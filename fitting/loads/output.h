@@ -11,7 +11,9 @@
 dm_status dm_analysis_write_table(const char *path, const char *title, const dm_analysis *analysis,
                                   const dm_names *names, const double *values, dm_error *error);
 
-/* With OpenSim's column names. */
+/* With OpenSim's column names, which the first of these adds to `names`. */
+dm_status dm_moment_names(const dm_skeleton *skeleton, dm_names *names, dm_arena *arena,
+                          dm_error *error);
 dm_status dm_analysis_moments_table(const dm_analysis *analysis, const dm_skeleton *skeleton,
                                     dm_table *table, dm_arena *arena, dm_error *error);
 dm_status dm_analysis_write_moments(const char *path, const dm_analysis *analysis,

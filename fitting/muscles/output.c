@@ -2,30 +2,10 @@
 
 #include "fitting/loads/output.h"
 
-static dm_status name_efforts(const dm_muscle_trial *trial, dm_names *names, dm_arena *arena,
-                              dm_error *error) {
-    for (int m = 0; m < trial->musculature->muscle_count; m++)
-        DM_TRY(dm_names_add(names, arena, error, "%s", trial->musculature->muscles[m].name));
-    for (int m = 0; m < trial->musculature->motor_count; m++)
-        DM_TRY(dm_names_add(names, arena, error, "%s", trial->musculature->motors[m].name));
-    for (int i = 0; i < trial->reserve_count; i++)
-        DM_TRY(dm_names_add(names, arena, error, "reserve_%s",
-                            trial->skeleton->coordinates[trial->reserved[i]].name));
-    return DM_OK;
-}
-
-/* With the names of OpenSim's JointReaction. */
 static dm_status write_reactions(const char *path, const dm_muscle_trial *trial, dm_error *error) {
     DM_SCRATCH(scratch);
-    const dm_skeleton *skeleton = trial->skeleton;
     dm_names names = {0};
-    for (int b = 1; b < skeleton->body_count; b++)
-        for (int k = 0; k < 9; k++)
-            DM_TRY(dm_names_add(
-                &names, &scratch, error, "%s_on_%s_in_%s_%c%c", skeleton->bodies[b].joint.name,
-                skeleton->bodies[dm_reaction_child(skeleton, b)].name,
-                skeleton->bodies[dm_reaction_frame_body(skeleton, b, trial->options.frame)].name,
-                "fpm"[k / 3], "xyz"[k % 3]));
+    DM_TRY(dm_reaction_names(trial->skeleton, trial->options.frame, &names, &scratch, error));
     return dm_analysis_write_table(path, "Joint Reaction Loads", trial->analysis, &names,
                                    (const double *)trial->reactions, error);
 }
@@ -65,7 +45,7 @@ static dm_status write_arms(const char *folder, const dm_muscle_trial *trial, in
 dm_status dm_muscle_trial_write(const char *folder, const dm_muscle_trial *trial, dm_error *error) {
     DM_SCRATCH(scratch);
     dm_names names = {0};
-    DM_TRY(name_efforts(trial, &names, &scratch, error));
+    DM_TRY(dm_effort_names(trial->skeleton, trial->musculature, &names, &scratch, error));
     DM_TRY(dm_analysis_write_table(dm_path_join(folder, "activations.sto").text,
                                    "Static Optimization", trial->analysis, &names,
                                    trial->activations, error));

@@ -1,5 +1,11 @@
 #include "fitting/muscles/recruitment.h"
 
+static bool has_reserve(const dm_skeleton *skeleton, int c) {
+    const dm_coordinate *coordinate = &skeleton->coordinates[c];
+    return !coordinate->locked && !coordinate->dependent &&
+           !dm_skeleton_is_floating(skeleton, coordinate->body);
+}
+
 dm_status dm_recruitment_create(dm_recruitment *recruitment, const dm_skeleton *skeleton,
                                 const dm_musculature *musculature, double reserve, dm_arena *arena,
                                 dm_error *error) {
@@ -7,12 +13,9 @@ dm_status dm_recruitment_create(dm_recruitment *recruitment, const dm_skeleton *
     int muscles = musculature->muscle_count, columns = muscles + musculature->motor_count, rows = 0;
     *r = (dm_recruitment){.skeleton = skeleton, .musculature = musculature};
     DM_ALLOC(r->coordinates, skeleton->coordinate_count, arena, error);
-    for (int c = 0; c < skeleton->coordinate_count; c++) {
-        const dm_coordinate *coordinate = &skeleton->coordinates[c];
-        if (!coordinate->locked && !coordinate->dependent &&
-            !dm_skeleton_is_floating(skeleton, coordinate->body))
+    for (int c = 0; c < skeleton->coordinate_count; c++)
+        if (has_reserve(skeleton, c))
             r->coordinates[rows++] = c;
-    }
     DM_TRY(dm_sharing_create(&r->sharing, rows, columns, arena, error));
     DM_ALLOC(r->routes, muscles, arena, error);
     DM_ALLOC(r->arms, (size_t)muscles * (size_t)skeleton->coordinate_count, arena, error);
@@ -77,4 +80,29 @@ bool dm_recruit(dm_recruitment *recruitment, dm_state state, dm_dynamics *dynami
         dm_route_pull(&r->routes[m], r->strengths[m] * r->sharing.efforts[m], dynamics);
     dm_dynamics_solve(skeleton, dynamics, NULL);
     return true;
+}
+
+void dm_recruitment_results(const dm_recruitment *recruitment, double *activations,
+                            double *forces) {
+    const dm_sharing *sharing = &recruitment->sharing;
+    for (int j = 0; j < sharing->column_count; j++) {
+        *activations++ = sharing->efforts[j];
+        *forces++ = sharing->efforts[j] * recruitment->strengths[j];
+    }
+    for (int i = 0; i < sharing->row_count; i++) {
+        *activations++ = sharing->shortfalls[i] / sharing->reserves[i];
+        *forces++ = sharing->shortfalls[i];
+    }
+}
+
+dm_status dm_effort_names(const dm_skeleton *skeleton, const dm_musculature *musculature,
+                          dm_names *names, dm_arena *arena, dm_error *error) {
+    for (int m = 0; m < musculature->muscle_count; m++)
+        DM_TRY(dm_names_add(names, arena, error, "%s", musculature->muscles[m].name));
+    for (int m = 0; m < musculature->motor_count; m++)
+        DM_TRY(dm_names_add(names, arena, error, "%s", musculature->motors[m].name));
+    for (int c = 0; c < skeleton->coordinate_count; c++)
+        if (has_reserve(skeleton, c))
+            DM_TRY(dm_names_add(names, arena, error, "reserve_%s", skeleton->coordinates[c].name));
+    return DM_OK;
 }

@@ -29,4 +29,11 @@ dm_status dm_recruitment_create(dm_recruitment *recruitment, const dm_skeleton *
  * `transmitted` then has the joints' reactions. False if there is no solution. */
 bool dm_recruit(dm_recruitment *recruitment, dm_state state, dm_dynamics *dynamics);
 
+/* Sets the activations and forces of the muscles, the motors and the reserves. */
+void dm_recruitment_results(const dm_recruitment *recruitment, double *activations, double *forces);
+
+/* Adds their names. */
+dm_status dm_effort_names(const dm_skeleton *skeleton, const dm_musculature *musculature,
+                          dm_names *names, dm_arena *arena, dm_error *error);
+
 #endif

@@ -7,53 +7,20 @@
 /* Each run of frames starts cold, so the result is the same on any threads. */
 enum { FRAMES_IN_A_RUN = 256 };
 
-int dm_reaction_child(const dm_skeleton *skeleton, int body) {
-    return skeleton->bodies[body].joint.reversed ? skeleton->bodies[body].parent : body;
-}
-
-int dm_reaction_frame_body(const dm_skeleton *skeleton, int body, dm_reaction_frame frame) {
-    int child = dm_reaction_child(skeleton, body),
-        parent = child == body ? skeleton->bodies[body].parent : body;
-    return frame == DM_IN_CHILD ? child : frame == DM_IN_PARENT ? parent : DM_GROUND;
-}
-
-static dm_applied find_reaction(const dm_muscle_trial *trial, const dm_dynamics *dynamics,
-                                int body) {
-    const dm_joint *joint = &trial->skeleton->bodies[body].joint;
-    const dm_transform *places = dynamics->kinematics.world_from_body;
-    dm_vec3 point =
-        dm_apply(&places[dm_reaction_child(trial->skeleton, body)],
-                 (joint->reversed ? joint->parent_from_inner : joint->child_from_outer).origin);
-    dm_wrench load =
-        dm_wrench_add((dm_wrench){0}, joint->reversed ? -1 : 1, dynamics->transmitted[body]);
-    dm_transform into =
-        dm_invert(&places[dm_reaction_frame_body(trial->skeleton, body, trial->options.frame)]);
-    return (dm_applied){dm_rotate(&into.rotation, load.force), dm_apply(&into, point),
-                        dm_rotate(&into.rotation, dm_moment_about(load, point))};
-}
-
 static void keep_frame(const dm_muscle_trial *trial, const dm_recruitment *r,
                        const dm_dynamics *dynamics, ptrdiff_t frame) {
     const dm_skeleton *skeleton = trial->skeleton;
     ptrdiff_t muscles = trial->musculature->muscle_count,
               arms = muscles * skeleton->coordinate_count;
     ptrdiff_t start = frame * (trial->effort_count + trial->reserve_count);
-    for (int j = 0; j < trial->effort_count; j++) {
-        trial->activations[start + j] = r->sharing.efforts[j];
-        trial->forces[start + j] = r->sharing.efforts[j] * r->strengths[j];
-    }
-    for (int i = 0; i < trial->reserve_count; i++) {
-        trial->activations[start + trial->effort_count + i] =
-            r->sharing.shortfalls[i] / trial->options.reserve;
-        trial->forces[start + trial->effort_count + i] = r->sharing.shortfalls[i];
-    }
+    dm_recruitment_results(r, trial->activations + start, trial->forces + start);
     for (ptrdiff_t m = 0; m < muscles; m++)
         trial->lengths[frame * muscles + m] = r->routes[m].length;
     if (trial->arms)
         memcpy(trial->arms + frame * arms, r->arms, (size_t)arms * sizeof *r->arms);
     for (int b = 1; b < skeleton->body_count; b++)
         trial->reactions[frame * (skeleton->body_count - 1) + b - 1] =
-            find_reaction(trial, dynamics, b);
+            dm_reaction(skeleton, dynamics, b, trial->options.frame);
 }
 
 static dm_status solve_run(const dm_muscle_trial *trial, int first, dm_error *error) {

@@ -62,10 +62,33 @@ static double cost_between(const dm_finder *f, int first, int end, const dm_clou
     return cost;
 }
 
+/* Two markers on a foot or a wrist fit either way round, so the less twisted joint must decide. */
+static double strain_cost(const dm_finder *f, const dm_limb *limb, const double *pose) {
+    const double at_a_limit = 1.5;
+    const dm_ik_solver *solver = &f->solver;
+    double cost = 0;
+    if (limb->end == limb->first)
+        return 0;
+    int last = solver->skeleton->markers[f->reach.order[limb->end - 1]].body;
+    for (int c = 0; c < solver->skeleton->coordinate_count; c++) {
+        int body = solver->skeleton->coordinates[c].body;
+        double low = solver->ranges.lower[c], high = solver->ranges.upper[c];
+        if (high > low && isfinite(low) &&
+            dm_skeleton_descends(solver->skeleton, body, limb->top) &&
+            dm_skeleton_descends(solver->skeleton, last, body))
+            cost +=
+                at_a_limit *
+                fmin(pow((pose[c] - f->start[c]) / fmax(high - f->start[c], f->start[c] - low), 2),
+                     1);
+    }
+    return cost;
+}
+
 double dm_limb_cost(const dm_finder *finder, int limb, const dm_cloud *cloud, const int *claims,
-                    const dm_kinematics *kinematics) {
+                    const double *pose, const dm_kinematics *kinematics) {
     const dm_limb *part = &finder->reach.limbs[limb];
-    return cost_between(finder, part->first, part->end, cloud, claims, kinematics);
+    return cost_between(finder, part->first, part->end, cloud, claims, kinematics) +
+           strain_cost(finder, part, pose);
 }
 
 /* Keeps `next` in the order of cost. */
@@ -146,7 +169,8 @@ static void judge_beam(dm_finder *f, const dm_limb *limb, int end, const dm_clou
         if (f->next_count > 0 && guess->cost > f->next->cost + hopeless)
             break;
         fit_pose(f, limb->first, end, cloud, guess);
-        offer(f, guess, marker, guess->claims[marker], guess->cost);
+        offer(f, guess, marker, guess->claims[marker],
+              guess->cost + strain_cost(f, limb, guess->pose));
     }
     take_next(f, KEPT);
 }
@@ -191,8 +215,11 @@ static void grow(dm_finder *f, const dm_placement *placement, const dm_cloud *cl
     for (int limb = 1; limb < f->reach.limb_count && total < 1.5 * bound; limb++)
         total += dm_find_limb(f, limb, cloud, guess);
     guess->cost = total;
-    if (total < 1.5 * bound)
-        fit_pose(f, 0, f->reach.limbs[f->reach.limb_count - 1].end, cloud, guess);
+    if (total >= 1.5 * bound)
+        return;
+    fit_pose(f, 0, f->reach.limbs[f->reach.limb_count - 1].end, cloud, guess);
+    for (int limb = 0; limb < f->reach.limb_count; limb++)
+        guess->cost += strain_cost(f, &f->reach.limbs[limb], guess->pose);
 }
 
 /* The share of the markers that fit well, or of the points if those are fewer. */
@@ -213,6 +240,10 @@ static double share_found(dm_finder *f, const dm_cloud *cloud, const dm_guess *g
            dm_max(dm_min(proven >= FEWEST ? proven : wanted, points), dm_min(FEWEST, wanted));
 }
 
+static bool is_crowded(const dm_finder *f, const dm_cloud *cloud) {
+    return 3 * cloud->count > f->reach.limbs[f->reach.limb_count - 1].end;
+}
+
 bool dm_find_subject(dm_finder *finder, const dm_cloud *cloud, dm_guess *guess) {
     const double sure = 0.8, enough = 0.6;
     dm_finder *f = finder;
@@ -229,6 +260,8 @@ bool dm_find_subject(dm_finder *finder, const dm_cloud *cloud, dm_guess *guess) 
             share = share_found(f, cloud, guess);
         }
     }
-    f->failures = share < sure ? f->failures + 1 : 0;
+    /* A blackout must not leave the search at the unlikely places for when the subject is back. */
+    f->failures =
+        share < sure && count > PLACES_AT_ONCE && is_crowded(f, cloud) ? f->failures + 1 : 0;
     return share >= enough;
 }

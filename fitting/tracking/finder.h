@@ -36,10 +36,10 @@ void dm_guess_copy(dm_guess *to, const dm_guess *from, const dm_skeleton *skelet
 dm_status dm_finder_create(dm_finder *finder, const dm_skeleton *skeleton, const dm_ik_goals *goals,
                            const bool *takes_part, dm_arena *arena, dm_error *error);
 
-/* What a limb's markers cost in the pose that `kinematics` hold: each its squared distance in units
+/* What a limb's markers cost in `pose`, which `kinematics` hold: each its squared distance in units
  * of a usual one, up to the price of being missed. */
 double dm_limb_cost(const dm_finder *finder, int limb, const dm_cloud *cloud, const int *claims,
-                    const dm_kinematics *kinematics);
+                    const double *pose, const dm_kinematics *kinematics);
 
 /* Labels a limb anew and poses it, among the points that the guess's other limbs leave. Returns its
  * cost. */

@@ -52,7 +52,7 @@ dm_status dm_follower_create(dm_follower *follower, const dm_skeleton *skeleton,
     DM_ALLOC(expected, count, arena, error);
     DM_ALLOC(f->seeks, count, arena, error);
     for (int m = 0; m < count; m++) {
-        f->seeks[m] = seeks[m] && !named[m];
+        f->seeks[m] = seeks[m];
         expected[m] = seeks[m] || named[m];
     }
     DM_TRY(copy_goals(f, goals, expected, arena, error));
@@ -154,7 +154,8 @@ static void adopt(dm_follower *f, int top, const dm_cloud *cloud) {
 static double whole_cost(const dm_follower *f, const dm_cloud *cloud) {
     double cost = 0;
     for (int limb = 0; limb < f->finder.reach.limb_count; limb++)
-        cost += dm_limb_cost(&f->finder, limb, cloud, f->claims, &f->filter.solver.kinematics);
+        cost += dm_limb_cost(&f->finder, limb, cloud, f->claims, f->filter.estimate,
+                             &f->filter.solver.kinematics);
     return cost;
 }
 
@@ -174,8 +175,8 @@ static bool search_subject(dm_follower *f, const dm_cloud *cloud) {
     dm_kinematics_update(f->skeleton, f->guess.pose, &f->search.solver.kinematics);
     f->guess.cost = 0;
     for (int limb = 0; limb < f->finder.reach.limb_count; limb++)
-        f->guess.cost +=
-            dm_limb_cost(&f->finder, limb, cloud, f->guess.claims, &f->search.solver.kinematics);
+        f->guess.cost += dm_limb_cost(&f->finder, limb, cloud, f->guess.claims, f->guess.pose,
+                                      &f->search.solver.kinematics);
     return true;
 }
 
@@ -190,8 +191,8 @@ static double trouble(const dm_follower *f, int first, int end, const dm_cloud *
         double distance = dm_distance(
             dm_cloud_target(cloud, f->claims, m),
             dm_kinematics_marker(&f->filter.solver.kinematics, &f->skeleton->markers[m]));
-        missed += isnan(distance) && f->seeks[m] &&
-                  (f->labeller.proven[m] || f->time < f->learning_until);
+        missed +=
+            isnan(distance) && f->seeks[m] && (f->labeller.proven[m] || f->labeller.is_learning);
         distance -= f->finder.reach.slacks[m];
         excess += distance > usual ? fmin(distance / usual - 1, 1.5) : 0;
     }
@@ -204,8 +205,8 @@ static bool mend_limb(dm_follower *f, int index, const dm_cloud *cloud) {
     dm_guess_copy(&f->guess, &(dm_guess){f->filter.estimate, f->claims, 0}, f->skeleton);
     for (int limb = index; limb < reach->limb_count; limb++)
         if (dm_skeleton_descends(f->skeleton, reach->limbs[limb].top, reach->limbs[index].top)) {
-            before +=
-                dm_limb_cost(&f->finder, limb, cloud, f->claims, &f->filter.solver.kinematics);
+            before += dm_limb_cost(&f->finder, limb, cloud, f->claims, f->filter.estimate,
+                                   &f->filter.solver.kinematics);
             after += dm_find_limb(&f->finder, limb, cloud, &f->guess);
         }
     if (after > before - DM_ABSENCE_COST / 2)
@@ -308,6 +309,7 @@ void dm_follower_step(dm_follower *follower, double time, const dm_vec3 *named,
     } else {
         dm_kalman_predict(&f->filter, seconds);
     }
+    f->labeller.is_learning = time < f->learning_until;
     place_ghosts(f);
     label_and_correct(f, &cloud, seconds, is_lost);
     if (!is_lost && mend(f, &cloud))

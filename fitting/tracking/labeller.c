@@ -56,7 +56,7 @@ static double gate_cost(const gate *g, dm_vec3 point) {
 /* Minus the log of the density of stray points, times the odds that the marker is hidden. */
 static double hiding_cost(const dm_labeller *l, int marker) {
     const double strays = 10; /* in a cubic metre */
-    double odds = l->pasts[marker].run > 0 ? 0.02 : l->proven[marker] ? 8 : 60;
+    double odds = l->pasts[marker].run > 0 ? 0.02 : l->proven[marker] || l->is_learning ? 8 : 60;
     return -log(strays * odds);
 }
 

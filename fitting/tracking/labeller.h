@@ -21,6 +21,7 @@ typedef struct {
     const dm_skeleton *skeleton;
     dm_marker_past *pasts;
     bool *proven;
+    bool is_learning;     /* so a marker that is not proven may well be worn */
     const double *slacks; /* metres that each may be off the model, beyond its skin's play */
     dm_bystanders bystanders;
     dm_matching matching;

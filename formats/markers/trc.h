@@ -10,4 +10,10 @@ dm_status dm_trc_read(const char *path, double unit, dm_trial *trial, dm_arena *
 
 dm_status dm_trc_write(const char *path, const dm_trial *trial, double unit, dm_error *error);
 
+/* The same in parts, without the last line's end. The head does not read the times or positions. */
+dm_status dm_trc_add_head(dm_buffer *out, const char *path, const dm_trial *trial, double unit,
+                          dm_error *error);
+void dm_trc_add_row(dm_buffer *out, double number, double time, const dm_vec3 *points, int count,
+                    double unit);
+
 #endif

@@ -19,10 +19,9 @@ static dm_status write_names(dm_buffer *out, const dm_names *names, dm_error *er
     return DM_OK;
 }
 
-dm_status dm_trc_write(const char *path, const dm_trial *trial, double unit, dm_error *error) {
-    DM_SCRATCH(scratch);
-    dm_buffer out = {.arena = &scratch};
-    dm_buffer_print(&out,
+dm_status dm_trc_add_head(dm_buffer *out, const char *path, const dm_trial *trial, double unit,
+                          dm_error *error) {
+    dm_buffer_print(out,
                     "PathFileType\t4\t(X/Y/Z)\t%s\n"
                     "DataRate\tCameraRate\tNumFrames\tNumMarkers\tUnits\tOrigDataRate\t"
                     "OrigDataStartFrame\tOrigNumFrames\n"
@@ -30,19 +29,31 @@ dm_status dm_trc_write(const char *path, const dm_trial *trial, double unit, dm_
                     dm_path_name(path), trial->rate, trial->rate, trial->frame_count,
                     trial->names.count, dm_unit_name(unit), trial->rate, trial->first_frame,
                     trial->frame_count);
-    DM_TRY(write_names(&out, &trial->names, error));
-    dm_buffer_print(&out, "\n\t");
+    DM_TRY(write_names(out, &trial->names, error));
+    dm_buffer_print(out, "\n\t");
     for (int m = 1; m <= trial->names.count; m++)
-        dm_buffer_print(&out, "\tX%d\tY%d\tZ%d", m, m, m);
-    dm_buffer_print(&out, "\n");
+        dm_buffer_print(out, "\tX%d\tY%d\tZ%d", m, m, m);
+    dm_buffer_print(out, "\n");
+    return DM_OK;
+}
+
+void dm_trc_add_row(dm_buffer *out, double number, double time, const dm_vec3 *points, int count,
+                    double unit) {
     int decimals = 9 + (int)lround(log10(unit)); /* to the nanometre */
-    for (int frame = 0; frame < trial->frame_count; frame++) {
-        dm_buffer_fixed(&out, '\n', (double)trial->first_frame + frame, 0);
-        dm_buffer_fixed(&out, '\t', trial->times[frame], 9);
-        for (int m = 0; m < trial->names.count; m++)
-            for (int k = 0; k < 3; k++)
-                dm_buffer_fixed(&out, '\t', dm_trial_frame(trial, frame)[m].e[k] / unit, decimals);
-    }
+    dm_buffer_fixed(out, '\n', number, 0);
+    dm_buffer_fixed(out, '\t', time, 9);
+    for (int m = 0; m < count; m++)
+        for (int k = 0; k < 3; k++)
+            dm_buffer_fixed(out, '\t', points[m].e[k] / unit, decimals);
+}
+
+dm_status dm_trc_write(const char *path, const dm_trial *trial, double unit, dm_error *error) {
+    DM_SCRATCH(scratch);
+    dm_buffer out = {.arena = &scratch};
+    DM_TRY(dm_trc_add_head(&out, path, trial, unit, error));
+    for (int frame = 0; frame < trial->frame_count; frame++)
+        dm_trc_add_row(&out, (double)trial->first_frame + frame, trial->times[frame],
+                       dm_trial_frame(trial, frame), trial->names.count, unit);
     dm_buffer_print(&out, "\n");
     return dm_file_write_buffer(path, &out, error);
 }

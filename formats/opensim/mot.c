@@ -164,25 +164,32 @@ dm_status dm_mot_read(const char *path, dm_table *table, dm_arena *arena, dm_err
     return DM_OK;
 }
 
-dm_status dm_mot_write(const char *path, const dm_table *table, dm_error *error) {
-    enum { DECIMALS = 10 };
+void dm_mot_add_head(dm_buffer *out, const char *path, const dm_table *table) {
     static const char *const ANGLE_LINES[] = {"", "inDegrees=yes\n", "inDegrees=no\n"};
-    DM_SCRATCH(scratch);
-    dm_buffer out = {.arena = &scratch};
     /* OpenSim takes a version 1 file that has no inDegrees line for radians; an older one it reads
      * by its extension, as it did the file that this table came from. */
-    dm_buffer_print(&out, "%s\n%snRows=%d\nnColumns=%d\n%sendheader\ntime",
+    dm_buffer_print(out, "%s\n%snRows=%d\nnColumns=%d\n%sendheader\ntime",
                     *table->title ? table->title : dm_path_stem(path).text,
                     table->angles == DM_ANGLES_UNSTATED ? "" : "version=1\n", table->row_count,
                     table->names.count + 1, ANGLE_LINES[table->angles]);
     for (int c = 0; c < table->names.count; c++)
-        dm_buffer_print(&out, "\t%s", table->names.items[c]);
-    for (int row = 0; row < table->row_count; row++) {
-        dm_buffer_fixed(&out, '\n', table->times[row], DECIMALS);
-        for (int c = 0; c < table->names.count; c++)
-            dm_buffer_fixed(&out, '\t', table->values[(size_t)row * table->names.count + c],
-                            DECIMALS);
-    }
+        dm_buffer_print(out, "\t%s", table->names.items[c]);
+}
+
+void dm_mot_add_row(dm_buffer *out, double time, const double *values, int count) {
+    enum { DECIMALS = 10 };
+    dm_buffer_fixed(out, '\n', time, DECIMALS);
+    for (int c = 0; c < count; c++)
+        dm_buffer_fixed(out, '\t', values[c], DECIMALS);
+}
+
+dm_status dm_mot_write(const char *path, const dm_table *table, dm_error *error) {
+    DM_SCRATCH(scratch);
+    dm_buffer out = {.arena = &scratch};
+    dm_mot_add_head(&out, path, table);
+    for (int row = 0; row < table->row_count; row++)
+        dm_mot_add_row(&out, table->times[row], table->values + (size_t)row * table->names.count,
+                       table->names.count);
     dm_buffer_print(&out, "\n");
     return dm_file_write_buffer(path, &out, error);
 }

@@ -11,4 +11,8 @@ dm_status dm_mot_read(const char *path, dm_table *table, dm_arena *arena, dm_err
 
 dm_status dm_mot_write(const char *path, const dm_table *table, dm_error *error);
 
+/* The same in parts, without the last line's end. The head does not read the times or values. */
+void dm_mot_add_head(dm_buffer *out, const char *path, const dm_table *table);
+void dm_mot_add_row(dm_buffer *out, double time, const double *values, int count);
+
 #endif

@@ -2,9 +2,9 @@
  *
  * Lengths are in metres, times in seconds and angles in radians. NaN is a missing sample. No
  * function prints, exits or depends on the locale. One that fails returns a status other than
- * DM_OK, fills `error`, and sets its result to NULL. Only a stream and shards change once they are
- * made, so threads may share all other handles. Pointers from a handle live as long as it does, and
- * freeing NULL does nothing. */
+ * DM_OK, fills `error`, and sets its result to NULL. Only a stream, a tracker and shards change
+ * once they are made, so threads may share all other handles. Pointers from a handle live as long
+ * as it does, and freeing NULL does nothing. */
 #ifndef DENSEMARK_DENSEMARK_H
 #define DENSEMARK_DENSEMARK_H
 
@@ -167,6 +167,57 @@ void dm_ground_forces_free(dm_ground_forces *forces);
 dm_status dm_inverse_dynamics(const dm_model *model, const dm_series *motion,
                               const dm_ground_forces *forces, double cutoff, dm_series **moments,
                               dm_series **applied, dm_error *error);
+
+/* Follows one person frame by frame. The model, and any enhancer, must outlive it. */
+typedef struct dm_tracker dm_tracker;
+
+/* The `names` are those of each frame's first points. Points whose names the model lacks, and all
+ * further ones, are labelled. With plates it finds loads too, and with muscles in the model their
+ * forces. `bandwidth` is the filter's, in Hz, or zero for the usual one. */
+dm_status dm_tracker_open(const dm_model *model, const char *const *names, int name_count,
+                          int plate_count, double bandwidth, dm_tracker **tracker, dm_error *error);
+
+/* The same for keypoints, which go through a causal enhancer. The mass is the model's. */
+dm_status dm_tracker_open_video(const dm_model *model, const dm_marker_enhancer *enhancer,
+                                double height, const char *const *names, int name_count,
+                                int plate_count, double bandwidth, dm_tracker **tracker,
+                                dm_error *error);
+void dm_tracker_free(dm_tracker *tracker);
+
+typedef enum {
+    DM_TRACKER_SKIPPED = -1, /* the frame is late or malformed; only the counts have changed */
+    DM_TRACKER_LOST,         /* the results are NaN */
+    DM_TRACKER_COASTING,     /* they are a prediction, for a moment without markers */
+    DM_TRACKER_FOLLOWING
+} dm_tracker_state;
+
+/* Takes points[point_count][3] and plates[plate_count][9], both Y up. A plate has the force on the
+ * subject, its centre of pressure and its free torque. It allocates nothing, and uses only this
+ * thread. */
+dm_tracker_state dm_tracker_step(dm_tracker *tracker, double time, const double *points,
+                                 int point_count, const double *plates);
+
+typedef enum {
+    DM_TRACKED_STATUS, /* the time, the state, the markers' RMS error, and 1 if the loads are valid
+                        */
+    DM_TRACKED_POSE,
+    DM_TRACKED_SPEEDS,
+    DM_TRACKED_ACCELERATIONS,
+    DM_TRACKED_MARKERS,       /* as named or labelled, three values each */
+    DM_TRACKED_GROUND_FORCES, /* on each foot; this part and the next need plates */
+    DM_TRACKED_MOMENTS,
+    DM_TRACKED_ACTIVATIONS, /* this part and the next two also need muscles */
+    DM_TRACKED_MUSCLE_FORCES,
+    DM_TRACKED_REACTIONS,
+    DM_TRACKED_COUNTS /* of the frames so far: tracked, late, dropped, malformed; and of clock
+                         resets */
+} dm_tracked;
+
+/* A part of the results. Each step writes its values anew, in the same place. */
+int dm_tracker_count(const dm_tracker *tracker, dm_tracked part);
+const char *dm_tracker_name(const dm_tracker *tracker, dm_tracked part,
+                            int index); /* NULL beyond the last */
+const double *dm_tracker_values(const dm_tracker *tracker, dm_tracked part);
 
 /* The training windows of one split ("train", "validation" or "test") of a folder of shards. */
 typedef struct dm_shards dm_shards;

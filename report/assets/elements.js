@@ -92,10 +92,10 @@ function table(columns, rows, open) {
 const messages = (title, list) => list?.length > 0 && section(title, table([["Message", (line) => line]], list));
 
 // A group is {name, bars}, and a bar is {value, colour}, with `from`, `low`, `high` or `label` at will.
-function bars(groups, decimals = 1) {
+function bars(groups, decimals = 1, reach = 0) {
   const all = groups.flatMap((group) => group.bars).filter((bar) => isNumber(bar.value));
   const least = all.reduce((most, bar) => Math.min(most, bar.from ?? 0), 0);
-  const largest = all.reduce((most, bar) => Math.max(most, bar.value, bar.high ?? 0), least + 1e-9);
+  const largest = all.reduce((most, bar) => Math.max(most, bar.value, bar.high ?? 0), least + reach + 1e-9);
   const share = (value) => (100 * (Math.max(value, least) - least)) / (largest - least);
   const span = (from, to) => `left:${share(from)}%;width:${share(to) - share(from)}%`;
   const draw = ({ value, from = 0, low, high, colour = COLOURS[0], label }) => make("div.bar",

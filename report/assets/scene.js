@@ -5,6 +5,12 @@
 const SIDES = { r: COLOURS[1], l: COLOURS[0], "": "#66717f", head: "#66717f" };
 const SCENE_KEYS = { measured: "#1d2530", model: "#cc79a7", other: "#f0c419", force: "#009e73" };
 
+// From pale for a muscle at rest, through orange, to dark red at full activation.
+function effortColour(effort) {
+  const share = Math.sqrt(Math.max(0, Math.min(1, effort)));
+  return `hsl(${50 - 55 * share} ${35 + 60 * share}% ${80 - 48 * share}%)`;
+}
+
 class Scene {
   constructor() {
     this.canvas = make("canvas", { role: "img", ariaLabel: "The skeleton in 3D" });
@@ -34,9 +40,9 @@ class Scene {
   }
 
   // `layout` has the joints, bones, markers and forces of report/playback.c. The camera follows the
-  // first point along the floor, at `height`.
-  show(layout, points, height) {
-    Object.assign(this, { layout, points, height });
+  // first point along the floor, at `height`. A muscle is {path, effort}.
+  show(layout, points, height, muscles = []) {
+    Object.assign(this, { layout, points, height, muscles });
     this.draw();
   }
 
@@ -96,6 +102,13 @@ class Scene {
     }
   }
 
+  drawMuscles(project) {
+    for (const { path, effort } of [...this.muscles].sort((a, b) => a.effort - b.effort)) {
+      const at = path.map(project);
+      at.slice(1).forEach((to, index) => this.line(at[index], to, effortColour(effort), (0.005 + 0.012 * effort) * to[2]));
+    }
+  }
+
   drawMarkers(at) {
     const { joints, markers, others } = this.layout;
     let [nearest, least] = [null, 12];
@@ -141,6 +154,7 @@ class Scene {
     const at = this.points.map(project);
     this.drawFloor(project);
     this.drawBones(at);
+    this.drawMuscles(project);
     this.drawMarkers(at);
     this.drawForces(at);
   }
