@@ -91,7 +91,7 @@ dm_status dm_live_create(dm_live *live, const dm_live_setup *setup, dm_arena *ar
 
 /* The filter's state, carried on to a frame that the enhancer has passed over. */
 static dm_state keep_motion(dm_live *live, double time) {
-    dm_state state = dm_kalman_state(&live->follower.filter);
+    dm_state state = dm_kalman_state(&live->follower.filter, true);
     double ahead = time - live->follower.time, *pose = live->parts[DM_TRACKED_POSE].values,
            *speeds = live->parts[DM_TRACKED_SPEEDS].values,
            *accelerations = live->parts[DM_TRACKED_ACCELERATIONS].values;
@@ -100,7 +100,11 @@ static dm_state keep_motion(dm_live *live, double time) {
         speeds[c] = state.speeds[c] + ahead * state.accelerations[c];
         accelerations[c] = state.accelerations[c];
     }
-    return (dm_state){pose, speeds, accelerations};
+    /* Loads suffer more from the accelerations' noise than from their lag. */
+    return (dm_state){pose, speeds,
+                      live->setup.plate_count > 0
+                          ? dm_kalman_state(&live->follower.filter, false).accelerations
+                          : NULL};
 }
 
 static void keep_loads(dm_live *live, dm_state state, const dm_applied *plates, double seconds) {

@@ -72,6 +72,7 @@ void dm_bystanders_update(dm_bystanders *all, const dm_skeleton *skeleton,
         dm_bystander one = all->items[i];
         int point = nearest_point(&one, kinematics, cloud, taken, &(double){0});
         one.age += seconds;
+        one.is_new = point != DM_NONE && one.sightings == PROOF - 1;
         one.unseen = point == DM_NONE ? one.unseen + seconds : 0;
         if (point != DM_NONE) {
             taken[point] = true;
@@ -85,6 +86,13 @@ void dm_bystanders_update(dm_bystanders *all, const dm_skeleton *skeleton,
     for (int p = 0; p < cloud->count; p++)
         if (!taken[p])
             add(all, skeleton, kinematics, cloud, claims, p);
+}
+
+bool dm_bystander_has_come(const dm_bystanders *all, int body) {
+    for (int i = 0; i < all->count; i++)
+        if (all->items[i].is_new && all->items[i].body == body)
+            return true;
+    return false;
 }
 
 void dm_bystanders_forget(dm_bystanders *all, const dm_skeleton *skeleton, int limb) {

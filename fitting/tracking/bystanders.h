@@ -13,6 +13,7 @@ typedef struct {
     dm_vec3 location;   /* in that body's frame */
     double age, unseen; /* seconds since it was first and last seen */
     int sightings;
+    bool is_new; /* the last frame has proven it */
 } dm_bystander;
 
 typedef struct {
@@ -31,6 +32,8 @@ void dm_bystanders_recognise(dm_bystanders *all, const dm_kinematics *kinematics
 void dm_bystanders_update(dm_bystanders *all, const dm_skeleton *skeleton,
                           const dm_kinematics *kinematics, const dm_cloud *cloud, const int *claims,
                           double seconds);
+
+bool dm_bystander_has_come(const dm_bystanders *all, int body);
 
 /* Forgets those on a limb and what hangs from it. */
 void dm_bystanders_forget(dm_bystanders *all, const dm_skeleton *skeleton, int limb);

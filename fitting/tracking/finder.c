@@ -22,7 +22,7 @@ void dm_guess_copy(dm_guess *to, const dm_guess *from, const dm_skeleton *skelet
 
 dm_status dm_finder_create(dm_finder *finder, const dm_skeleton *skeleton, const dm_ik_goals *goals,
                            const bool *takes_part, dm_arena *arena, dm_error *error) {
-    const double bend = 0.4; /* radians */
+    const double bend = 0.4, pronated = DM_PI / 2; /* radians */
     dm_finder *f = finder;
     *f = (dm_finder){0};
     DM_TRY(dm_ik_solver_create(&f->solver, skeleton, goals, arena, error));
@@ -43,6 +43,11 @@ dm_status dm_finder_create(dm_finder *finder, const dm_skeleton *skeleton, const
             f->start[c] +=
                 dm_clamp((f->solver.ranges.lower[c] + f->solver.ranges.upper[c]) / 2 - f->start[c],
                          -bend, bend);
+    /* Models have the palm forward at zero, but people mostly turn it back. */
+    for (int c = 0; c < skeleton->coordinate_count; c++)
+        if (dm_text_starts_nocase(skeleton->coordinates[c].name, "pro_sup") &&
+            !skeleton->coordinates[c].locked)
+            f->start[c] = dm_clamp(pronated, f->solver.ranges.lower[c], f->solver.ranges.upper[c]);
     dm_skeleton_apply_couplings(skeleton, f->start);
     return DM_OK;
 }

@@ -66,6 +66,7 @@ dm_status dm_follower_create(dm_follower *follower, const dm_skeleton *skeleton,
     DM_ALLOC(f->presence, count, arena, error);
     DM_ALLOC(f->next_presence, count, arena, error);
     DM_ALLOC(f->targets, count, arena, error);
+    DM_ALLOC(f->steady, count, arena, error);
     DM_ALLOC(f->ghosts, count, arena, error);
     DM_ALLOC(f->claims, count, arena, error);
     DM_ALLOC(f->seen, count, arena, error);
@@ -101,6 +102,16 @@ static bool is_trusted(const dm_follower *f, const dm_cloud *cloud, int marker) 
                                             &f->skeleton->markers[marker])) < in_place;
 }
 
+/* The other markers that fully hold its body. */
+static int count_holders(const dm_follower *f, int marker) {
+    const dm_marker *markers = f->skeleton->markers;
+    int holders = 0;
+    for (int other = 0; other < f->skeleton->marker_count; other++)
+        holders += other != marker && markers[other].body == markers[marker].body &&
+                   dm_is_seen(f->seen[other]) && f->presence[other] == 1;
+    return holders;
+}
+
 static int count_seen(dm_follower *f, const dm_cloud *cloud) {
     int count = 0;
     for (int m = 0; m < f->skeleton->marker_count; m++) {
@@ -119,11 +130,7 @@ static void correct(dm_follower *f, const dm_cloud *cloud, double seconds) {
     for (int m = 0; m < skeleton->marker_count; m++) {
         bool seen = dm_is_seen(f->seen[m]);
         double presence = dm_clamp(f->presence[m] + (seen ? seconds : -seconds) / fading, 0, 1);
-        int holders = 0;
-        for (int other = 0; other < skeleton->marker_count && presence != seen; other++)
-            holders += other != m && skeleton->markers[other].body == skeleton->markers[m].body &&
-                       dm_is_seen(f->seen[other]) && f->presence[other] == 1;
-        f->next_presence[m] = holders < 2 ? seen : presence;
+        f->next_presence[m] = presence == seen || count_holders(f, m) < 2 ? seen : presence;
         f->weights[m] = f->next_presence[m] * f->goals.marker_weights[m];
         f->targets[m] = seen ? f->seen[m] : f->ghosts[m];
     }
@@ -199,15 +206,34 @@ static double trouble(const dm_follower *f, int first, int end, const dm_cloud *
     return excess + dm_min(missed, spare);
 }
 
+/* A point has just begun to move with a limb that misses a marker, and may well be that one. */
+static bool has_newcomer(const dm_follower *f, const dm_limb *limb) {
+    bool misses = false;
+    for (int i = limb->first; i < limb->end; i++) {
+        int m = f->finder.reach.order[i];
+        misses = misses ||
+                 (!dm_is_seen(f->seen[m]) && (f->labeller.proven[m] || f->labeller.is_learning));
+    }
+    for (int i = limb->first; i < limb->end && misses; i++)
+        if (dm_bystander_has_come(&f->labeller.bystanders,
+                                  f->skeleton->markers[f->finder.reach.order[i]].body))
+            return true;
+    return false;
+}
+
 static bool mend_limb(dm_follower *f, int index, const dm_cloud *cloud) {
     const dm_reach *reach = &f->finder.reach;
     double before = 0, after = 0;
+    size_t size = (size_t)f->skeleton->marker_count * sizeof *f->claims;
     dm_guess_copy(&f->guess, &(dm_guess){f->filter.estimate, f->claims, 0}, f->skeleton);
     for (int limb = index; limb < reach->limb_count; limb++)
         if (dm_skeleton_descends(f->skeleton, reach->limbs[limb].top, reach->limbs[index].top)) {
             before += dm_limb_cost(&f->finder, limb, cloud, f->claims, f->filter.estimate,
                                    &f->filter.solver.kinematics);
             after += dm_find_limb(&f->finder, limb, cloud, &f->guess);
+            if (limb == index && memcmp(f->guess.claims, f->claims, size) == 0 &&
+                after > before - DM_ABSENCE_COST / 2)
+                return false; /* the limbs on it have searches of their own */
         }
     if (after > before - DM_ABSENCE_COST / 2)
         return false;
@@ -229,9 +255,10 @@ static bool mend(dm_follower *f, const dm_cloud *cloud) {
         /* What is in no trouble is still looked at now and then, as it may be stuck on a neighbour.
          */
         bool troubled = trouble(f, first, end, cloud, spare) >= fmax(0.3 * (end - first), 1.8);
-        if (troubled && !patience->troubled)
+        if ((troubled && !patience->troubled) ||
+            (index > 0 && has_newcomer(f, &reach->limbs[index])))
             *patience = (dm_patience){fmin(patience->due, patience->last + SHORTEST_PAUSE),
-                                      SHORTEST_PAUSE, patience->last, true};
+                                      SHORTEST_PAUSE, patience->last, troubled};
         patience->troubled = troubled;
         if (f->time < patience->due || (!troubled && (index == 0 || spare == 0)))
             continue;
@@ -246,6 +273,30 @@ static bool mend(dm_follower *f, const dm_cloud *cloud) {
     return false;
 }
 
+/* A sender's labels flicker too. A named marker that leaps on its body is hidden while it fades, so
+ * it comes back gently if it stays there. True if one is. */
+static bool hide_leap(dm_follower *f) {
+    const double drift = 0.2; /* metres a second */
+    double longest = 0.012;   /* metres */
+    int worst = DM_NONE;
+    for (int m = 0; m < f->skeleton->marker_count; m++) {
+        const dm_marker *marker = &f->skeleton->markers[m];
+        const dm_marker_past *past = &f->labeller.pasts[m];
+        double leap =
+            dm_distance(f->steady[m],
+                        dm_apply(&f->filter.solver.kinematics.world_from_body[marker->body],
+                                 dm_add(marker->location, past->offset))) -
+            drift * (past->unseen + f->filter.elapsed);
+        if (leap > longest && f->presence[m] > 0 && past->unseen < 1 && count_holders(f, m) >= 3) {
+            longest = leap;
+            worst = m;
+        }
+    }
+    if (worst != DM_NONE)
+        f->steady[worst] = dm_hidden();
+    return worst != DM_NONE;
+}
+
 /* Each correction narrows the gates of the markers that are still missing. */
 static void label_and_correct(dm_follower *f, const dm_cloud *cloud, double seconds,
                               bool is_found) {
@@ -254,6 +305,8 @@ static void label_and_correct(dm_follower *f, const dm_cloud *cloud, double seco
     if (!is_found && cloud->count > 0)
         dm_labeller_claim(&f->labeller, &f->filter, cloud, impact, f->claims);
     correct(f, cloud, seconds);
+    for (int round = 0; round < MOST_ROUNDS && !is_found && hide_leap(f); round++)
+        correct(f, cloud, seconds);
     for (int round = 0; round < MOST_ROUNDS && cloud->count > 0 &&
                         dm_labeller_claim(&f->labeller, &f->filter, cloud, 1, f->claims);
          round++)
@@ -290,11 +343,12 @@ void dm_follower_step(dm_follower *follower, double time, const dm_vec3 *named,
                       const dm_vec3 *points, int count) {
     const double learning = 0.5; /* seconds, in which any marker may yet be missed by mistake */
     dm_follower *f = follower;
-    dm_cloud cloud = {points, count, named, f->seeks, f->labeller.proven};
+    dm_cloud cloud = {points, count, f->steady, f->seeks, f->labeller.proven};
     double seconds = fmin(time - f->time, LONGEST_COAST);
     bool is_lost = f->hold == DM_LOST || time - f->time > 2.5 * LONGEST_COAST ||
                    (f->hold == DM_COASTING && time - f->last_seen > LONGEST_COAST);
     f->time = time;
+    memcpy(f->steady, named, (size_t)f->skeleton->marker_count * sizeof *named);
     for (int m = 0; m < f->skeleton->marker_count; m++)
         f->claims[m] = DM_NONE;
     if (is_lost && !search_subject(f, &cloud)) {
@@ -324,5 +378,7 @@ void dm_follower_step(dm_follower *follower, double time, const dm_vec3 *named,
     memcpy(f->presence, f->next_presence, (size_t)f->skeleton->marker_count * sizeof *f->presence);
     dm_kalman_commit(&f->filter);
     dm_labeller_remember(&f->labeller, &f->filter.solver.kinematics, &cloud, f->claims, seconds);
+    for (int m = 0; m < f->skeleton->marker_count; m++)
+        f->seen[m] = dm_is_seen(f->seen[m]) ? f->seen[m] : named[m];
     measure_error(f);
 }

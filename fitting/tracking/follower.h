@@ -36,7 +36,7 @@ typedef struct {
     dm_guess guess;
     dm_patience *patience; /* [limb_count]; the root's is that of the whole subject */
     double *weights, *presence, *next_presence; /* [marker_count] */
-    dm_vec3 *targets, *ghosts;                  /* [marker_count] */
+    dm_vec3 *targets, *ghosts, *steady;         /* [marker_count] */
     double time, last_seen, learning_until;
     int searches; /* that found the whole subject */
 

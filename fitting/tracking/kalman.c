@@ -102,7 +102,7 @@ dm_status dm_kalman_create(dm_kalman *filter, const dm_skeleton *skeleton, const
                            double bandwidth, dm_arena *arena, dm_error *error) {
     dm_kalman *f = filter;
     size_t count = (size_t)skeleton->coordinate_count;
-    *f = (dm_kalman){0};
+    *f = (dm_kalman){.bandwidth = bandwidth, .period = INFINITY};
     DM_TRY(dm_ik_solver_create(&f->solver, skeleton, goals, arena, error));
     DM_ALLOC(f->coordinates, count, arena, error);
     DM_ALLOC(f->slots, count, arena, error);
@@ -127,7 +127,7 @@ dm_status dm_kalman_create(dm_kalman *filter, const dm_skeleton *skeleton, const
                   {&f->speeds, count},
                   {&f->accelerations, count},
                   {&f->nearby, count},
-                  {&f->rates, 2 * n},
+                  {&f->rates, 3 * n},
                   {&f->jerks, n},
                   {&f->scaled, n},
                   {&f->step, n},
@@ -174,8 +174,7 @@ void dm_kalman_restart(dm_kalman *filter, int limb, const double *pose) {
             for (ptrdiff_t j = 0; j < all; j++)
                 f->covariance[index * all + j] = f->covariance[j * all + index] = 0;
             f->covariance[index * all + index] = FRESH[order] * FRESH[order];
-            if (order > 0)
-                f->rates[index - n] = 0;
+            f->rates[index] = 0;
         }
     }
     estimate_by_prediction(f);
@@ -191,10 +190,53 @@ static void carry(double *values, ptrdiff_t count, ptrdiff_t stride, double seco
     }
 }
 
+/* A filter that is nearly as fast as its frames has little margin of gain, and the curvature that
+ * Gauss-Newton leaves out then makes it ring. */
+static double usable_bandwidth(const dm_kalman *f) {
+    const double most_of_the_rate = 0.181;
+    return fmin(f->bandwidth, most_of_the_rate / f->period);
+}
+
+static double lag_of(const dm_kalman *f) {
+    return isinf(f->period) ? 0 : 1 / (DM_PI * usable_bandwidth(f));
+}
+
+/* Of a white jerk. The paper's equation 3 has the acceleration leap once a frame instead. */
+static void add_noise(dm_kalman *f, double seconds) {
+    ptrdiff_t n = f->size;
+    const double effects[3] = {seconds * seconds / 2, seconds, 1},
+                 narrowing = pow(usable_bandwidth(f) / f->bandwidth, 6);
+    for (ptrdiff_t row = 0; row < 3; row++)
+        for (ptrdiff_t column = 0; column < 3; column++) {
+            double share = narrowing * effects[row] * effects[column] * seconds * f->period /
+                           (double)(5 - row - column);
+            for (ptrdiff_t i = 0; i < n; i++)
+                f->covariance[(row * n + i) * 3 * n + column * n + i] +=
+                    share * f->jerks[i] * f->jerks[i];
+        }
+}
+
+/* The bounds must stay clear of the deviations that a seen coordinate has, or they would upset its
+ * gains. */
+static void bound_doubts(dm_kalman *f) {
+    ptrdiff_t n = f->size, all = 3 * n;
+    double span = 1 / (DM_PI * f->bandwidth);
+    const double usual[3] = {0, 2 * span * span, 2 * span};
+    for (ptrdiff_t index = 0; index < all; index++) {
+        double deviation = sqrt(f->covariance[index * all + index]),
+               most = fmax(UNKNOWN[index / n], usual[index / n] * f->jerks[index % n]);
+        if (deviation > most)
+            scale_state(f, index, most / deviation);
+    }
+}
+
 void dm_kalman_predict(dm_kalman *filter, double seconds) {
     const double unseen = 0.12, coasting = 0.05; /* radians or metres of doubt; seconds */
     dm_kalman *f = filter;
     ptrdiff_t n = f->size, all = 3 * n;
+    f->period =
+        isinf(f->period) ? seconds : f->period * pow(dm_clamp(seconds / f->period, 0.5, 2), 0.2);
+    f->elapsed = seconds;
     for (ptrdiff_t i = 0; i < n; i++) {
         double *speed = &f->rates[i], *acceleration = &f->rates[n + i];
         /* A limb that no marker holds would otherwise fly off along its parabola. */
@@ -210,16 +252,8 @@ void dm_kalman_predict(dm_kalman *filter, double seconds) {
     carry(f->covariance, n * all, n * all, seconds);
     for (ptrdiff_t row = 0; row < all; row++)
         carry(f->covariance + row * all, n, n, seconds);
-    const double effects[3] = {seconds * seconds / 2, seconds, 1}; /* equation 3 */
-    for (ptrdiff_t i = 0; i < n; i++)
-        for (ptrdiff_t k = 0; k < 9; k++)
-            f->covariance[(k / 3 * n + i) * all + k % 3 * n + i] +=
-                effects[k / 3] * effects[k % 3] * pow(f->jerks[i] * seconds, 2);
-    for (ptrdiff_t index = 0; index < all; index++) {
-        double deviation = sqrt(f->covariance[index * all + index]);
-        if (deviation > UNKNOWN[index / n])
-            scale_state(f, index, UNKNOWN[index / n] / deviation);
-    }
+    add_noise(f, seconds);
+    bound_doubts(f);
     estimate_by_prediction(f);
 }
 
@@ -335,8 +369,12 @@ void dm_kalman_commit(dm_kalman *filter) {
     int n = f->size, all = 3 * n;
     copy(f->gains, f->covariance, (ptrdiff_t)n * all);
     dm_solve_lower(f->root, n, f->gains, all);
+    double *accelerations = f->rates + n, *changes = accelerations + n;
+    copy(changes, accelerations, n);
     cblas_dgemv(CblasRowMajor, CblasTrans, n, 2 * n, 1, f->gains + n, all, f->scaled, 1, 1,
                 f->rates, 1);
+    for (int i = 0; i < n; i++)
+        changes[i] = f->elapsed > 0 ? (accelerations[i] - changes[i]) / f->elapsed : 0;
     dm_add_gram(f->covariance, all, -1, f->gains, n);
     dm_solve_lower(f->system, n, f->gains, all);
     dm_add_gram(f->covariance, all, 1, f->gains, n);
@@ -373,13 +411,16 @@ dm_mat3 dm_kalman_spread(const dm_kalman *filter, int body, dm_vec3 point) {
 }
 
 /* Central differences along the state's own parabola give the rates of any coordinate. */
-dm_state dm_kalman_state(dm_kalman *filter) {
+dm_state dm_kalman_state(dm_kalman *filter, bool is_prompt) {
     const double instant = 1e-4; /* seconds */
     dm_kalman *f = filter;
+    double lead = is_prompt ? 1.25 * lag_of(f) : 0; /* near the corner, the lag is longer */
     for (int side = 0; side < 2; side++) {
         double seconds = side ? instant : -instant;
         for (int i = 0; i < f->size; i++)
-            f->step[i] = seconds * (f->rates[i] + seconds / 2 * f->rates[f->size + i]);
+            f->step[i] = seconds *
+                         (f->rates[i] +
+                          seconds / 2 * (f->rates[f->size + i] + lead * f->rates[2 * f->size + i]));
         advance(f, f->pose, f->step, side ? f->speeds : f->nearby);
     }
     for (int c = 0; c < f->solver.skeleton->coordinate_count; c++) {

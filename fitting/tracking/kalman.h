@@ -13,11 +13,13 @@
 typedef struct {
     dm_ik_solver solver; /* its kinematics hold `estimate` */
     int size;
-    int *coordinates;   /* [size]: the free ones */
-    int *slots;         /* [coordinate_count]: each one's place among those, or DM_NONE */
-    int *last_on_path;  /* [body_count] */
-    double *pose;       /* [coordinate_count], as predicted or committed */
-    double *rates;      /* [2][size]: velocities, and accelerations */
+    double bandwidth;       /* Hz, as asked for */
+    double period, elapsed; /* seconds: the frames' usual step, and the last */
+    int *coordinates;       /* [size]: the free ones */
+    int *slots;             /* [coordinate_count]: each one's place among those, or DM_NONE */
+    int *last_on_path;      /* [body_count] */
+    double *pose;           /* [coordinate_count], as predicted or committed */
+    double *rates;      /* [3][size]: velocities, accelerations, and how fast those last changed */
     double *covariance; /* [3 size][3 size] */
     double *jerks;      /* [size]: the deviation of an acceleration's change in a second */
     double *estimate;   /* [coordinate_count]: the prediction, or the last correction of it */
@@ -26,7 +28,8 @@ typedef struct {
     double *speeds, *accelerations;
 } dm_kalman;
 
-/* The noise is set so that each coordinate follows its markers up to about `bandwidth` Hz. */
+/* The noise is set so that each coordinate follows its markers up to about `bandwidth` Hz, or 18%
+ * of the frame rate if that is less. */
 dm_status dm_kalman_create(dm_kalman *filter, const dm_skeleton *skeleton, const dm_ik_goals *goals,
                            double bandwidth, dm_arena *arena, dm_error *error);
 
@@ -43,7 +46,9 @@ void dm_kalman_commit(dm_kalman *filter);
 /* The covariance of a point of `body`, which is at `point` in the estimate. */
 dm_mat3 dm_kalman_spread(const dm_kalman *filter, int body, dm_vec3 point);
 
-/* In the model's coordinates. It lasts until the next call. */
-dm_state dm_kalman_state(dm_kalman *filter);
+/* In the model's coordinates. The filter's own accelerations lag by 1 / (pi bandwidth). Prompt ones
+ * are carried on by about that much, along their last change, and have two or three times the
+ * noise. It lasts until the next call. */
+dm_state dm_kalman_state(dm_kalman *filter, bool is_prompt);
 
 #endif

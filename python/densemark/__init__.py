@@ -10,6 +10,7 @@ from .model import Kinematics, Loads, Model
 from .points import Points
 from .series import Series
 from .shards import Shards, Window
+from .tracker import Tracked, Tracker, TrackerState
 
 __version__: str = library.dm_version().decode()
 
@@ -25,5 +26,8 @@ __all__ = [
     "Series",
     "Shards",
     "Stream",
+    "Tracked",
+    "Tracker",
+    "TrackerState",
     "Window",
 ]

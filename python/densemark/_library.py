@@ -94,6 +94,12 @@ SIGNATURES = {
     "ground_forces_create": "ippp",
     "ground_forces_free": "vp",
     "inverse_dynamics": "ipppdppp",
+    "tracker_open": "ippiidpp",
+    "tracker_open_video": "ippdpiidpp",
+    "tracker_free": "vp",
+    "tracker_step": "ipdpip",
+    "tracker_name": "spii",
+    "tracker_values": "ppi",
     "shards_open": "isspp",
     "shards_free": "vp",
     "shards_count": "lp",
@@ -131,8 +137,8 @@ class Handle:
     def get(self, field: str, *arguments: int) -> Any:
         return getattr(library, f"dm_{self._kind}_{field}")(self, *arguments)
 
-    def texts(self, field: str) -> tuple[str, ...]:
-        each = (self.get(field, index) for index in itertools.count())
+    def texts(self, field: str, *arguments: int) -> tuple[str, ...]:
+        each = (self.get(field, *arguments, index) for index in itertools.count())
         found = itertools.takewhile(lambda text: text is not None, each)
         return tuple(text.decode(errors="replace") for text in found)
 

@@ -1,4 +1,4 @@
-"""Scores `track` on real trials whose labels are removed. The argument is a seed."""
+"""Scores `track` on real trials whose labels are removed. Arguments: a seed, and part of a title."""
 
 import sys
 import tempfile
@@ -53,7 +53,8 @@ def judge(
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         write_table(scratch / "cloud.csv", [f"p{i}" for i in range(cloud.shape[1])], cloud, rate)
-        densemark("track", model, scratch / "cloud.csv", "--up", "y", *options, "-o", scratch)
+        read = ["--up", "y", "--rate", rate]
+        densemark("track", model, scratch / "cloud.csv", *read, *options, "-o", scratch)
         labels, found = read_trc(scratch / "markers/cloud.trc")
         assert len(read_mot(scratch / "ik/cloud.mot")["time"]) == len(cloud)
     given = np.full_like(truth, np.nan)
@@ -81,6 +82,9 @@ def subjects() -> Iterator[tuple[str, float, list[Path], list[Path]]]:
         ("squats and sit-to-stand", ("squat", "STS"), 98),
     ):
         yield title, target, trials, [t for t in trials if t.name.startswith(start)]
+    # In this file, r_thigh3 has the distances from its neighbours that r_thigh5 has in all others.
+    sound = [t for t in trials if t.name.startswith("walking") and t.stem != "walkingTI3"]
+    yield "walking without the mislabelled walkingTI3", 99.5, trials, sound
     runs = sorted((lab / "running/trials").glob("*/markers.trc"))
     yield "running", 98, runs, runs
     for title, trials in (
@@ -95,8 +99,9 @@ def subjects() -> Iterator[tuple[str, float, list[Path], list[Path]]]:
 
 def score(model: Path, trials: list[Path], seed: int, scratch: Path) -> tuple[Array, list[float]]:
     """The share of right labels in percent, live and offline; and each blackout's recovery."""
-    random, sums, recoveries = np.random.default_rng(seed), np.zeros((2, 2)), []
+    sums, recoveries = np.zeros((2, 2)), []
     for trial in trials:
+        random = np.random.default_rng([seed, *trial.name.encode()])
         names, _, points, rate = load(trial, model, scratch)
         shown, cloud = spoil(points, rate, random)
         truth, second = shown[:, : len(names)], round(rate)
@@ -105,6 +110,8 @@ def score(model: Path, trials: list[Path], seed: int, scratch: Path) -> tuple[Ar
         ends = range(3 * second // 2, len(cloud) - second, 2 * second)
         for end in ends:
             cloud[end - second : end] = np.nan
+        if not ends:
+            continue
         right, counted = judge(model, cloud, rate, names, truth)
         recoveries += [recovery(right[e : e + second], counted[e : e + second], rate) for e in ends]
     return 100 * sums[:, 0] / sums[:, 1], recoveries
