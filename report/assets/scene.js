@@ -97,8 +97,9 @@ class Scene {
   drawBones(at) {
     const depth = ([from, to]) => at[from][3] + at[to][3];
     for (const [from, to, side] of [...this.layout.bones].sort((a, b) => depth(b) - depth(a))) {
-      this.line(at[from], at[to], SIDES[side], 0.03 * at[to][2]);
-      this.dot(at[to], (side === "head" ? 0.085 : 0.02) * at[to][2], SIDES[side]);
+      const colour = SIDES[this.muscles.length > 0 ? "" : side];
+      this.line(at[from], at[to], colour, 0.03 * at[to][2]);
+      this.dot(at[to], (side === "head" ? 0.085 : 0.02) * at[to][2], colour);
     }
   }
 

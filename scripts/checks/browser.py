@@ -11,7 +11,7 @@ from typing import Any
 class Browser:
     def __init__(self, profile: Path) -> None:
         (orders, to_browser), (from_browser, answers) = os.pipe(), os.pipe()
-        # It reads from 3 and writes to 4. Names resolve to nothing, so it reaches no host.
+        # It reads from 3 and writes to 4. Names resolve to nothing, so it reaches no other host.
         launch = f'exec chromium "$@" 3</dev/fd/{orders} 4>/dev/fd/{answers}'
         flags = [
             "--headless",
@@ -19,7 +19,7 @@ class Browser:
             "--disable-gpu",
             "--disable-dev-shm-usage",
             "--disable-background-networking",
-            "--host-resolver-rules=MAP * ~NOTFOUND",
+            "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
             "--remote-debugging-pipe",
             "--hide-scrollbars",
             "--window-size=1400,900",
@@ -59,8 +59,9 @@ class Browser:
         assert "error" not in answer, answer
         return answer["result"]
 
-    def open(self, path: Path) -> None:
-        self.events, self.address = [], path.resolve().as_uri()
+    def open(self, page: Path | str) -> None:
+        """A file, or an address."""
+        self.events, self.address = [], page if isinstance(page, str) else page.resolve().as_uri()
         self.ask("Page.navigate", url=self.address)
         while not any(event.get("method") == "Page.loadEventFired" for event in self.events):
             self.receive()

@@ -13,6 +13,7 @@
 #include "datasets/sources/recipe.h"
 #include "fitting/marker_set.h"
 #include "formats/forces/force_file.h"
+#include "formats/markers/frame_lines.h"
 #include "formats/markers/marker_file.h"
 #include "formats/opensim/ik_setup.h"
 #include "formats/opensim/mot.h"
@@ -22,6 +23,7 @@
 #include "formats/storage/npy.h"
 #include "formats/storage/seal.h"
 #include "formats/text/subject_metadata.h"
+#include "live/clock.h"
 #include "synth/shards.h"
 #include "train/checkpoint.h"
 
@@ -63,6 +65,24 @@ static void read_markers(const char *path, dm_arena *arena) {
     judge(status);
     if (status == DM_OK)
         check_trial(&trial);
+}
+
+static void read_frames(const char *path, dm_arena *arena) {
+    dm_buffer file = {.arena = arena};
+    dm_frame_lines lines = {.path = path};
+    dm_frame_clock clock = dm_frame_clock_start(0);
+    dm_status status = dm_file_read(path, &file, error);
+    for (const char *next = file.bytes;
+         status == DM_OK && file.size > 0 && next < file.bytes + file.size;) {
+        dm_line_kind kind;
+        double before = clock.time;
+        const char *end = file.bytes + file.size - next > 100 ? next + 100 : file.bytes + file.size;
+        status = dm_frame_lines_take(&lines, &next, end, &kind, arena, error);
+        if (kind == DM_LINE_FRAME)
+            require(lines.count >= lines.names.count &&
+                    dm_frame_clock_admit(&clock, lines.time) == (clock.time > before));
+    }
+    judge(status);
 }
 
 static void read_forces(const char *path, dm_arena *arena) {
@@ -199,6 +219,7 @@ static const struct target {
                {"csv", "a.csv", read_markers, false},
                {"c3d", "a.c3d", read_c3d, false},
                {"mot", "a.mot", read_mot, false},
+               {"frames", "a.frames", read_frames, false},
                {"bvh", "a.bvh", read_markers, false},
                {"asf", "forms/leg.asf", read_asf, false},
                {"amc", "forms/leg.amc", read_markers, false},

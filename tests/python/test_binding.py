@@ -23,6 +23,8 @@ def letter_of(declaration):
     kinds = {
         "int": "i",
         "dm_status": "i",
+        "dm_tracked": "i",
+        "dm_tracker_state": "i",
         "double": "d",
         "void": "v",
         "int64_t": "l",

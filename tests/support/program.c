@@ -8,6 +8,8 @@
 
 #include "tests/support/support.h"
 
+static const char *input; /* of the next run; NULL for none */
+
 static outcome run_under(const char *launcher, bool (*ready)(void), const char *words) {
     enum { KILLED = 128 };
     dm_names before = names_of(launcher), parts = names_of(words);
@@ -22,11 +24,13 @@ static outcome run_under(const char *launcher, bool (*ready)(void), const char *
     fflush(NULL);
     pid_t child = fork();
     if (child == 0) {
-        if (chdir(folder) == 0 && freopen(out, "w", stdout) && freopen(err, "w", stderr))
+        if (chdir(folder) == 0 && freopen(input ? input : "/dev/null", "r", stdin) &&
+            freopen(out, "w", stdout) && freopen(err, "w", stderr))
             execvp(arguments[0], (char **)arguments);
         _exit(KILLED);
     }
     int status = 0;
+    input = NULL;
     while (waitpid(child, &status, ready ? WNOHANG : 0) == 0) {
         if (ready && ready())
             kill(child, SIGKILL);
@@ -38,6 +42,11 @@ static outcome run_under(const char *launcher, bool (*ready)(void), const char *
 
 outcome run_until(bool (*ready)(void), const char *words) {
     return run_under("", ready, words);
+}
+
+outcome run_fed(const char *name, const char *words) {
+    input = name;
+    return run_under("", NULL, words);
 }
 
 /* AddressSanitizer reserves terabytes, so there its own cap serves, with room for its shadow. */

@@ -67,6 +67,13 @@ void write_made_up_corpus(const char *folder, int subjects, double seconds);
 const char *made_up_corpus(const char *name, int subjects,
                            double seconds); /* in the test's folder */
 
+/* The trial without its names: shuffled in each frame, among `strays` points, and with about 5% of
+ * the samples hidden in runs. Those are hidden in `trial` too. */
+dm_trial make_cloud(dm_trial *trial, int strays, dm_random random);
+
+/* The share of the truth's samples and of the labels given that are the same. */
+double share_right(const dm_trial *labelled, const dm_trial *truth, int first, int end);
+
 /* Writes the motion with seeded joint axes and orders of rotation, after one added frame. */
 const char *write_bvh(const char *name, const dm_skeleton *skeleton, const dm_motion *motion,
                       double unit, dm_random random);
@@ -90,6 +97,9 @@ outcome run_until(bool (*ready)(void), const char *words);
 /* The same, with 200 MB of memory and 10 s of processor time; or where no file may pass 4 kB. */
 outcome run_capped(const char *words);
 outcome run_on_full_disk(const char *words);
+
+/* The same, with a file of the test's as standard input. */
+outcome run_fed(const char *name, const char *words);
 
 /* The same, under mpirun. */
 outcome run_ranks(int count, const char *words);

@@ -4,7 +4,8 @@
 const scene = new Scene();
 const facts = make("div");
 const busiest = make("div");
-const keys = make("div.row", make("span", key("right", SIDES.r), key("left", SIDES.l), key("marker", SCENE_KEYS.measured),
+const keys = make("div.row", make("span", data.muscles.length === 0 && [key("right", SIDES.r), key("left", SIDES.l)],
+  key("marker", SCENE_KEYS.measured),
   data.layout.forces > 0 && key("force, 1 m a body weight", SCENE_KEYS.force),
   data.muscles.length > 0 && [0, 0.25, 1].map((effort) => key(`activation ${effort}`, effortColour(effort)))));
 let height = null;
