@@ -3,6 +3,8 @@
 #include "core/base/os.h"
 #include "fitting/fit_dynamics.h"
 #include "fitting/fit_output.h"
+#include "fitting/fit_skin.h"
+#include "fitting/skin/skin.h"
 #include "report/report.h"
 
 static void report_dynamics(const cli_call *call) {
@@ -58,11 +60,23 @@ static dm_status check_dynamics(const dm_dynamics_options *options, dm_error *er
     return DM_OK;
 }
 
+static dm_status check_skin(const char *method, int harmonics, dm_error *error) {
+    if (!dm_text_equal(method, "none") && !dm_text_equal(method, "periodic"))
+        return DM_BAD_ARGUMENT(error, "--soft-tissue takes none or periodic, not \"%s\"", method);
+    if (harmonics > DM_MOST_HARMONICS || (harmonics > 0 && dm_text_equal(method, "none")))
+        return DM_BAD_ARGUMENT(error,
+                               "--harmonics goes with --soft-tissue periodic, and is at most %d",
+                               DM_MOST_HARMONICS);
+    return DM_OK;
+}
+
 static dm_status run(cli_call *call, dm_error *error) {
     dm_fit_options settings = {0};
     dm_read_options read = {0};
     dm_person person = {0};
     bool as_labelled = false, no_report = false;
+    const char *skin = "none";
+    int harmonics = 0;
     const cli_option options[] = {
         CLI_MODEL_OPTION(settings.model),
         CLI_MARKERS_OPTION(settings.marker_set),
@@ -71,6 +85,9 @@ static dm_status run(cli_call *call, dm_error *error) {
          "scale only; do not move markers to fit"},
         {"--no-repair", "", CLI_FLAG, &as_labelled, "trust every label and sample"},
         CLI_FILTER_OPTION(settings.cutoff),
+        {"--soft-tissue", "WAY", CLI_TEXT, &skin,
+         "periodic takes out skin motion that repeats with the cycle (none)"},
+        {"--harmonics", "N", CLI_COUNT, &harmonics, "of that skin motion (8)"},
         {"--dynamics", "", CLI_FLAG, &settings.dynamics.wanted,
          "also fit masses and motions to the forces, and find joint moments"},
         {"--forces", "FILE", CLI_TEXT, &settings.dynamics.forces,
@@ -87,6 +104,7 @@ static dm_status run(cli_call *call, dm_error *error) {
     CLI_PARSE(call, options, error);
     DM_TRY(cli_check_person(person, error));
     DM_TRY(check_dynamics(&settings.dynamics, error));
+    DM_TRY(check_skin(skin, harmonics, error));
     settings.dynamics.unit = read.unit;
     settings.repairs = !as_labelled;
     settings.progress = call->progress;
@@ -99,6 +117,9 @@ static dm_status run(cli_call *call, dm_error *error) {
     DM_TRY(cli_choose_model(call, files.items[0], &settings, error));
     DM_TRY(dm_staging_begin(&staging, call->output, call->arena, error));
     DM_TRY(dm_fit_subject(&recordings, &settings, &fit, &warnings, call->arena, error));
+    if (dm_text_equal(skin, "periodic"))
+        DM_TRY(dm_fit_skin(&fit, &recordings, harmonics, call->progress, &warnings, call->arena,
+                           error));
     DM_TRY(dm_fit_dynamics(&fit, &settings, &warnings, call->arena, error));
     DM_TRY(dm_fit_summarise(&fit, &warnings, &call->summary, call->arena, error));
     if (!no_report)

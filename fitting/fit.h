@@ -8,6 +8,7 @@
 #include "fitting/recordings.h"
 #include "fitting/repair/changes.h"
 #include "fitting/scaling/calibrate.h"
+#include "fitting/skin/cycles.h"
 
 /* For dm_fit_dynamics. */
 typedef struct {
@@ -34,6 +35,13 @@ typedef struct {
     dm_dynamics_options dynamics;
 } dm_fit_options;
 
+/* Of dm_fit_skin, in metres. */
+typedef struct {
+    dm_cycles cycles;
+    double *sizes; /* [marker_count]: the RMS motion taken out; NULL if the trial is as it was */
+    double error_before; /* of the plain fit */
+} dm_skin_result;
+
 typedef struct {
     const dm_recordings *recordings;
     const char *model, *marker_set; /* the file, or NULL; and the set's name, or NULL */
@@ -47,6 +55,7 @@ typedef struct {
     double mean_error;            /* metres, over all solved frames */
     dm_person person;             /* no height where it is unknown and the model is a user's */
     bool height_estimated, mass_estimated;
+    dm_skin_result *skins; /* [recordings->count]; or NULL */
     dm_analysis *analyses; /* [recordings->count]; NULL without dynamics */
     dm_names force_files;  /* that were read */
 } dm_fit;

@@ -13,13 +13,17 @@ static json_t *vector(dm_vec3 value, int decimals) {
                      dm_json_number(value.e[1], decimals), dm_json_number(value.e[2], decimals));
 }
 
-json_t *dm_ik_summary(const dm_skeleton *skeleton, const dm_ik_result *result, const char *source,
-                      dm_up up) {
+static json_t *by_marker(const dm_skeleton *skeleton, const double *lengths) {
     json_t *markers = json_object();
     for (int m = 0; m < skeleton->marker_count; m++)
-        if (!isnan(result->marker_errors[m]))
-            json_object_set_new(markers, skeleton->markers[m].name,
-                                millimetres(result->marker_errors[m]));
+        if (!isnan(lengths[m]))
+            json_object_set_new(markers, skeleton->markers[m].name, millimetres(lengths[m]));
+    return markers;
+}
+
+json_t *dm_ik_summary(const dm_skeleton *skeleton, const dm_ik_result *result, const char *source,
+                      dm_up up) {
+    json_t *markers = by_marker(skeleton, result->marker_errors);
     json_t *limits = json_object();
     for (int c = 0; c < skeleton->coordinate_count; c++)
         if (result->frames_on_limit[c] > 0)
@@ -36,6 +40,23 @@ json_t *dm_ik_summary(const dm_skeleton *skeleton, const dm_ik_result *result, c
 
 static bool has_loads(const dm_fit *fit, int trial) {
     return fit->analyses && fit->analyses[trial].moments;
+}
+
+static bool has_skin(const dm_fit *fit, int trial) {
+    return fit->skins && fit->skins[trial].sizes;
+}
+
+static dm_status summarise_skin(const dm_fit *fit, int trial, json_t *summary, dm_error *error) {
+    const dm_skin_result *skin = &fit->skins[trial];
+    return dm_json_set(
+        json_object_get(json_object_get(summary, "trials"), fit->recordings->names.items[trial]),
+        "soft_tissue",
+        json_pack("{so so so so so}", "cycles", dm_json_number(skin->cycles.count, 2), "period_s",
+                  dm_json_number(skin->cycles.period, 4), "regularity",
+                  dm_json_number(skin->cycles.regularity, 4), "marker_rmse_before_mm",
+                  millimetres(skin->error_before), "rms_by_marker_mm",
+                  by_marker(&fit->skeleton, skin->sizes)),
+        error);
 }
 
 static dm_status summarise_dynamics(const dm_fit *fit, json_t *summary, dm_error *error) {
@@ -79,6 +100,9 @@ dm_status dm_fit_summarise(const dm_fit *fit, const dm_names *warnings, json_t *
                            dm_ik_summary(skeleton, &fit->results[i], recordings->trials[i].path,
                                          fit->turned_from[i]),
                            error));
+    for (int i = 0; i < recordings->count; i++)
+        if (has_skin(fit, i))
+            DM_TRY(summarise_skin(fit, i, *summary, error));
     if (fit->analyses)
         DM_TRY(summarise_dynamics(fit, *summary, error));
     for (int i = 0; i < recordings->count; i++)
@@ -114,6 +138,9 @@ static dm_status write_trial(const char *folder, const dm_fit *fit, int trial, d
     const char *name = fit->recordings->names.items[trial];
     DM_TRY(dm_motion_write(trial_file(folder, "ik", name, ".mot").text, &fit->results[trial].motion,
                            &fit->skeleton, error));
+    if (has_skin(fit, trial))
+        DM_TRY(dm_marker_file_write(trial_file(folder, "markers", name, ".trc").text,
+                                    &fit->recordings->trials[trial], 0, error));
     if (!has_loads(fit, trial))
         return DM_OK;
     DM_TRY(dm_analysis_write_moments(trial_file(folder, "id", name, ".sto").text,

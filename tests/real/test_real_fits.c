@@ -127,9 +127,26 @@ TEST(the_exchange_in_a_real_trial_is_mended_and_nothing_else) {
     assert_true(number_at(changes, "0/frames") == 136);
 }
 
+TEST(skin_motion_is_taken_out_of_a_run_and_a_jump_is_told_apart) {
+    const char *run300 = data_path("lab/running/trials/run300/markers.trc"),
+               *jump = data_path("lab/multi-activity/DJ1.trc");
+    json_t *summary =
+        run_json("fit %s --soft-tissue periodic --dynamics --no-report -o out", run300);
+    NEAR(number_at(summary, "trials/run300/soft_tissue/period_s"), 0.74, 0.01);
+    BELOW(number_at(summary, "marker_rmse_mm"),
+          number_at(summary, "trials/run300/soft_tissue/marker_rmse_before_mm"));
+    dm_trial corrected = read_trial(scratch_path("out/markers/run300.trc")),
+             measured = read_trial(run300);
+    NEAR(trial_distance(&corrected, &measured), 0.035, 0.025);
+    CONTAINS(run("fit %s --soft-tissue periodic -o jump", jump).err,
+             "DJ1.trc: the motion is not periodic");
+    assert_false(dm_is_folder(scratch_path("jump")));
+}
+
 int main(void) {
     require_data();
-    RUN(CASE(simulated_walkers_get_their_true_angles),
+    RUN(CASE(skin_motion_is_taken_out_of_a_run_and_a_jump_is_told_apart),
+        CASE(simulated_walkers_get_their_true_angles),
         CASE(the_fit_is_nearer_the_markers_than_the_experts), CASE(the_other_subjects_fit),
         CASE(the_exchange_in_a_real_trial_is_mended_and_nothing_else));
 }
