@@ -6,6 +6,7 @@ option(DENSEMARK_WERROR "Treat warnings as errors" OFF)
 option(DENSEMARK_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 option(DENSEMARK_FUZZ "Build the fuzzer, with clang and the sanitizers" OFF)
 option(DENSEMARK_MPI "Use MPI if it is installed" ON)
+option(DENSEMARK_IPOPT "Use IPOPT if it is installed" ON)
 option(DENSEMARK_TESTS "Build the tests, which need cmocka and SIMDe" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -38,8 +39,8 @@ if(DENSEMARK_SANITIZE OR DENSEMARK_FUZZ)
 endif()
 
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS
-  core/*.c formats/*.c fitting/*.c datasets/*.c synth/*.c infer/*.c live/*.c
-  train/*.c report/*.c api/*.c)
+  core/*.c formats/*.c fitting/*.c simulation/*.c datasets/*.c synth/*.c infer/*.c
+  live/*.c train/*.c report/*.c api/*.c)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set_source_files_properties(core/nn/kernels/avx2.c core/nn/kernels/avx2_bf16.c
     PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
@@ -56,10 +57,24 @@ set_target_properties(libdensemark PROPERTIES OUTPUT_NAME densemark)
 target_include_directories(libdensemark PUBLIC "${PROJECT_SOURCE_DIR}" include)
 target_link_libraries(libdensemark PUBLIC PkgConfig::Dependencies OpenMP::OpenMP_C Threads::Threads m)
 
+if(DENSEMARK_IPOPT)
+  pkg_check_modules(Ipopt QUIET ipopt)
+endif()
+if(DENSEMARK_IPOPT AND Ipopt_FOUND)
+  find_library(IPOPT_LIBRARY ipopt HINTS ${Ipopt_LIBRARY_DIRS} REQUIRED)
+  target_include_directories(libdensemark SYSTEM PRIVATE ${Ipopt_INCLUDE_DIRS})
+  target_link_libraries(libdensemark PUBLIC "${IPOPT_LIBRARY}")
+  set_source_files_properties(simulation/solver.c PROPERTIES COMPILE_DEFINITIONS DM_HAS_IPOPT)
+elseif(DENSEMARK_IPOPT)
+  message(WARNING "There will be no `simulate`. Install coinor-libipopt-dev for it.")
+endif()
+
 include(cmake/Embed.cmake)
 file(GLOB marker_sets CONFIGURE_DEPENDS fitting/marker_sets/*.yaml)
 file(GLOB dataset_recipes CONFIGURE_DEPENDS datasets/sources/recipes/*.yaml)
 file(GLOB enhancers CONFIGURE_DEPENDS infer/enhancers/*.h5)
+file(GLOB presets CONFIGURE_DEPENDS simulation/presets/*.yaml)
+densemark_embed(libdensemark dm_preset_files ${presets})
 densemark_embed(libdensemark dm_marker_set_files ${marker_sets})
 densemark_embed(libdensemark dm_anthropometry_files "${PROJECT_SOURCE_DIR}/fitting/scaling/ansur.json")
 densemark_embed(libdensemark dm_dataset_recipe_files ${dataset_recipes})

@@ -88,7 +88,7 @@ typedef struct {
     dm_status (*run)(cli_call *call, dm_error *error);
 } cli_command;
 
-extern const cli_command cli_info, cli_convert, cli_fill, cli_fit, cli_ik, cli_id, cli_muscles,
+extern const cli_command cli_info, cli_convert, cli_fill, cli_fit, cli_ik, cli_id, cli_muscles, cli_simulate,
     cli_curate, cli_synth, cli_train, cli_enhance, cli_kinematics, cli_track, cli_eval, cli_export,
     cli_bench, cli_demo;
 
@@ -109,6 +109,7 @@ struct cli_call {
     bool helped; /* --help was printed, and the command should do nothing */
 
     json_t *summary; /* set by the command */
+ bool summarises_failure; /* it is printed even if the command fails */
 };
 
 /* Reads the call's words into the common fields and the `options`, which end with {0}. */

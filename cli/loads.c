@@ -4,7 +4,7 @@
 #include "formats/forces/force_file.h"
 #include "formats/opensim/mot.h"
 
-static dm_status read_motion(const char *path, cli_loads *loads, dm_motion *motion, dm_arena *arena,
+dm_status cli_read_motion(const char *path, cli_loads *loads, dm_motion *motion, dm_arena *arena,
                              dm_error *error) {
     const dm_skeleton *skeleton = &loads->skeleton;
     dm_table table;
@@ -43,7 +43,7 @@ dm_status cli_loads_solve(cli_call *call, const cli_load_settings *settings, cli
     if (settings->cutoff < 0)
         return DM_BAD_ARGUMENT(error, "--filter takes a frequency, or 0 for no filter");
     DM_TRY(dm_names_append(&loads->files, &call->inputs, arena, error));
-    DM_TRY(read_motion(path, loads, &motion, arena, error));
+    DM_TRY(cli_read_motion(path, loads, &motion, arena, error));
     if (settings->forces && !options.unloaded) {
         DM_TRY(read_forces(settings, &forces, arena, error));
         DM_TRY(dm_names_append(&loads->files,

@@ -1,4 +1,4 @@
-/* What `id` and `muscles` share: a model, a motion and its forces. */
+/* What `id`, `muscles` and `simulate` share: a model, a motion and its forces. */
 #ifndef DM_CLI_LOADS_H
 #define DM_CLI_LOADS_H
 
@@ -34,6 +34,9 @@ typedef struct {
     dm_names warnings;
     dm_names files; /* that were read */
 } cli_loads;
+
+/* On `loads->skeleton`. */
+dm_status cli_read_motion(const char *path, cli_loads *loads, dm_motion *motion, dm_arena *arena, dm_error *error);
 
 /* Solves the call's motion on `loads->skeleton`, and starts the call's summary. */
 dm_status cli_loads_solve(cli_call *call, const cli_load_settings *settings, cli_loads *loads,

@@ -8,6 +8,7 @@ LAYERS = [
     "core",
     "formats",
     "fitting",
+    "simulation",
     "datasets",
     "synth",
     "infer",

@@ -2,7 +2,8 @@
 #ifndef DM_CORE_BASE_PROGRESS_H
 #define DM_CORE_BASE_PROGRESS_H
 
-/* Either function may be NULL. They are called from one thread at a time. */
+/* Either function may be NULL. They are called from one thread at a time. A `total` that is not
+ * known is infinite. */
 typedef struct {
     void (*advance)(void *context, const char *task, double done, double total, const char *detail);
     void (*note)(void *context, const char *line);

@@ -47,19 +47,21 @@ static double size_of(dm_twist twist) {
     return dm_dot(twist.angular, twist.angular) + dm_dot(twist.linear, twist.linear);
 }
 
-/* Where one coordinate drives all three rotations, as in Rajagopal's knee, OpenSim lets the third
- * turn the second's axis. That adds an angular acceleration that the motion does not have, worth
- * about 1 N m in a swinging leg. We add it too, so that the moments can be compared. */
+bool dm_joint_has_opensim_excess(const dm_joint *joint) {
+    const dm_joint_axis *axes = joint->axes;
+    for (int a = 0; a < DM_JOINT_AXES; a++)
+        if (axes[a].coordinate != axes->coordinate && (a < 3 || axes[a].coordinate != DM_NONE))
+            return false;
+    return axes->coordinate != DM_NONE && !joint->reversed;
+}
+
 static dm_twist opensim_excess(const dm_joint *joint, const dm_transform *base, dm_state state) {
     const dm_joint_axis *axes = joint->axes;
     int c = axes->coordinate;
     double angles[3], speeds[3];
-    for (int a = 0; a < DM_JOINT_AXES; a++)
-        if (axes[a].coordinate != c && (a < 3 || axes[a].coordinate != DM_NONE))
-            return (dm_twist){0};
-    if (c == DM_NONE || joint->reversed)
-        return (dm_twist){0};
-    for (int a = 0; a < 3; a++) {
+    if (!dm_joint_has_opensim_excess(joint))
+ return (dm_twist){0};
+for (int a = 0; a < 3; a++) {
         dm_function_value angle = dm_function_evaluate(&axes[a].function, state.pose[c]);
         angles[a] = axes[a].gain * angle.value;
         speeds[a] = axes[a].gain * angle.slope * state.speeds[c];

@@ -34,6 +34,11 @@ static inline void dm_dynamics_apply(dm_dynamics *dynamics, int body, dm_wrench 
  * each coordinate. As in OpenSim, a dependent coordinate has its own. */
 void dm_dynamics_solve(const dm_skeleton *skeleton, dm_dynamics *dynamics, double *moments);
 
+/* Where one coordinate drives all three rotations, as in Rajagopal's knee, OpenSim lets the third
+ * turn the second's axis. That adds an angular acceleration that the motion does not have, worth
+ * about 1 N m in a swinging leg. We add it too, so that the moments can be compared. */
+bool dm_joint_has_opensim_excess(const dm_joint *joint);
+
 /* Moves the moments of dependent coordinates to those that drive them, by virtual work. */
 void dm_fold_couplings(const dm_skeleton *skeleton, const double *pose, double *moments);
 

@@ -5,6 +5,20 @@
 #include "core/base/linalg.h"
 #include "core/base/number.h"
 
+void dm_function_derivatives(const dm_function *function, double x, int first, int count, double *results) {
+    int piece = dm_function_piece(function, &x);
+    for (int order = first; order < first + count; order++) {
+        double sum = 0;
+        for (int power = function->order - 1; power >= order; power--) {
+            double coefficient = function->coefficients[piece * function->order + power];
+            for (int k = 0; k < order; k++)
+                coefficient *= power - k;
+            sum = sum * x + coefficient;
+        }
+        results[order - first] = sum;
+    }
+}
+
 double dm_function_line_slope(const dm_function *function) {
     return function->knot_count == 0 && function->order == 2 ? function->coefficients[1] : 0;
 }

@@ -18,17 +18,23 @@ typedef struct {
     double value, slope;
 } dm_function_value;
 
-static inline dm_function_value dm_function_evaluate(const dm_function *function, double x) {
+/* The piece that holds `*x`, which becomes the distance from its knot. */
+static inline int dm_function_piece(const dm_function *function, double *x) {
     int piece = 0;
     for (int high = function->knot_count; piece < high;) {
         int middle = (piece + high) / 2;
-        if (function->knots[middle] <= x)
+        if (function->knots[middle] <= *x)
             piece = middle + 1;
         else
             high = middle;
     }
     if (function->knot_count > 0)
-        x -= function->knots[piece > 0 ? piece - 1 : 0];
+        *x -= function->knots[piece > 0 ? piece - 1 : 0];
+ return piece;
+}
+
+static inline dm_function_value dm_function_evaluate(const dm_function *function, double x) {
+ int piece = dm_function_piece(function, &x);
     dm_function_value result = {0, 0};
     for (int power = function->order - 1; power >= 0; power--) {
         result.slope = result.slope * x + result.value;
@@ -36,6 +42,9 @@ static inline dm_function_value dm_function_evaluate(const dm_function *function
     }
     return result;
 }
+
+/* Sets results[count] to the derivatives from order `first` on. */
+void dm_function_derivatives(const dm_function *function, double x, int first, int count, double *results);
 
 /* The slope of a function that is a straight line; zero for any other. */
 double dm_function_line_slope(const dm_function *function);

@@ -43,20 +43,22 @@ void dm_hill_thelen(dm_hill *hill, dm_thelen_shape shape) {
     }
 }
 
+const double DM_DE_GROOTE_BELLS[3][4] = {{0.815067, 1.055033, 0.162385, 0.063303}, {0.433005, 0.716775, -0.029947, 0.200357}, {0.1, 1, 0.353553, 0}};
+const double DM_DE_GROOTE_SPEED[4] = {-0.321135, -8.149, -0.374, 0.882533};
+
 void dm_hill_de_groote(dm_hill *hill, double width) {
-    static const double BELLS[3][4] = {{0.815067, 1.055033, 0.162385, 0.063303},
-                                       {0.433005, 0.716775, -0.029947, 0.200357},
-                                       {0.1, 1, 0.353553, 0}};
-    set_ranges(hill, 1 - width, 1 + 1.5 * width);
+    const double *d = DM_DE_GROOTE_SPEED;
+set_ranges(hill, 1 - width, 1 + 1.5 * width);
     for (int i = 0; i < DM_CURVE_SAMPLES; i++) {
         double length = 1 + (place_of(&hill->by_length, i) - 1) / width;
         hill->by_length.values[i] = 0;
         for (int k = 0; k < 3; k++) {
-            double distance = (length - BELLS[k][1]) / (BELLS[k][2] + BELLS[k][3] * length);
-            hill->by_length.values[i] += BELLS[k][0] * exp(-distance * distance / 2);
+            const double *bell = DM_DE_GROOTE_BELLS[k];
+ double distance = (length - bell[1]) / (bell[2] + bell[3] * length);
+            hill->by_length.values[i] += bell[0] * exp(-distance * distance / 2);
         }
         hill->by_speed.values[i] =
-            fmax(0.882533 - 0.321135 * asinh(-8.149 * place_of(&hill->by_speed, i) - 0.374), 0);
+            fmax(d[3] + d[0] * asinh(d[1] * place_of(&hill->by_speed, i) + d[2]), 0);
     }
 }
 

@@ -27,7 +27,8 @@ typedef struct {
 } dm_thelen_shape;
 void dm_hill_thelen(dm_hill *hill, dm_thelen_shape shape);
 
-/* De Groote et al. (2016). */
+/* De Groote et al. (2016), with their constants b and d. */
+extern const double DM_DE_GROOTE_BELLS[3][4], DM_DE_GROOTE_SPEED[4];
 void dm_hill_de_groote(dm_hill *hill, double width);
 
 /* Millard et al. (2013). The slopes are those of the force by the speed. */
