@@ -6,9 +6,14 @@ static const double TOE_JOINT = 0.1634, RADIUS = 0.032;
 static const struct {
     bool on_toes;
     double forward, outward;
-} SPHERES[DM_FOOT_SPHERES] = {{false, 0.0019, -0.0038}, {false, 0.1484, -0.0287}, {false, 0.1330, 0.0516},
-                              {false, 0.0662, 0.0264},  {true, 0.06, -0.0188},    {true, 0.045, 0.0619}};
-static const double MODULUS = 1e6, DISSIPATION = 2, FRICTION = 0.8, VISCOSITY = 0.5, CREEP = 0.2;
+} SPHERES[DM_FOOT_SPHERES] = {{false, 0.0019, -0.0038}, {false, 0.1484, -0.0287},
+                              {false, 0.1330, 0.0516},  {false, 0.0662, 0.0264},
+                              {true, 0.06, -0.0188},    {true, 0.045, 0.0619}};
+static const double MODULUS = 1e6, FRICTION = 0.8, VISCOSITY = 0.5, CREEP = 0.2;
+
+/* These two are ours. With OpenCap's 2 s/m and level toes, a foot bears weight for too long at both
+ * ends of a step. */
+static const double DISSIPATION = 0.6, TOE_RISE = 0.015;
 
 dm_contacts dm_contacts_create(const dm_skeleton *skeleton, dm_vec3 belt) {
     const double sole_to_toe_joint = 0.1788 / 0.18, below = 0.01; /* see feet.c; metres */
@@ -18,9 +23,12 @@ dm_contacts dm_contacts_create(const dm_skeleton *skeleton, dm_vec3 belt) {
         int toes = foot->sole[2].body;
         double size = foot->sole[1].location.e[0] * sole_to_toe_joint / TOE_JOINT;
         for (int s = 0; s < DM_FOOT_SPHERES; s++) {
-            double forward = SPHERES[s].forward + (SPHERES[s].on_toes && toes == foot->body ? TOE_JOINT : 0);
-            contacts.centres[f][s] = (dm_marker){.body = SPHERES[s].on_toes ? toes : foot->body,
-                .location = dm_vec(size * forward, -below, (*foot->side == 'l' ? -size : size) * SPHERES[s].outward)};
+            double forward =
+                SPHERES[s].forward + (SPHERES[s].on_toes && toes == foot->body ? TOE_JOINT : 0);
+            contacts.centres[f][s] = (dm_marker){
+                .body = SPHERES[s].on_toes ? toes : foot->body,
+                .location = dm_vec(size * forward, (SPHERES[s].on_toes ? TOE_RISE : 0) - below,
+                                   (*foot->side == 'l' ? -size : size) * SPHERES[s].outward)};
         }
     }
     return contacts;
@@ -37,14 +45,21 @@ double dm_contact_support(const dm_contacts *contacts, double depth) {
 
 /* Hunt and Crossley's law. Its corners are rounded by square roots, whose slopes still lead a foot
  * that is in the air to the floor. */
-dm_terms dm_contact_force(dm_tape *tape, const dm_contacts *contacts, dm_term depth, dm_terms velocity) {
+dm_terms dm_contact_force(dm_tape *tape, const dm_contacts *contacts, dm_term depth,
+                          dm_terms velocity) {
     const double depth_rounding = 0.002, damping_rounding = 0.2;
     dm_terms slip = dm_terms_add(tape, velocity, dm_terms_of(dm_times(-1, contacts->belt)));
-    dm_term spring = dm_affine(stiffness(contacts), dm_tape_power(tape, dm_tape_positive(tape, depth, depth_rounding), 1.5), 0);
-    dm_term normal = dm_tape_times(tape, spring, dm_tape_positive(tape, dm_affine(-1.5 * DISSIPATION, slip.e[1], 1), damping_rounding));
+    dm_term spring =
+        dm_affine(stiffness(contacts),
+                  dm_tape_power(tape, dm_tape_positive(tape, depth, depth_rounding), 1.5), 0);
+    dm_term normal = dm_tape_times(
+        tape, spring,
+        dm_tape_positive(tape, dm_affine(-1.5 * DISSIPATION, slip.e[1], 1), damping_rounding));
     slip.e[1] = dm_constant(0);
-    dm_term inverse_speed = dm_tape_power(tape, dm_affine(1, dm_terms_dot(tape, slip, slip), CREEP * CREEP), -0.5);
-    dm_terms force = dm_terms_times(tape, dm_tape_times(tape, normal, dm_affine(-FRICTION, inverse_speed, -VISCOSITY)), slip);
+    dm_term inverse_speed =
+        dm_tape_power(tape, dm_affine(1, dm_terms_dot(tape, slip, slip), CREEP * CREEP), -0.5);
+    dm_terms force = dm_terms_times(
+        tape, dm_tape_times(tape, normal, dm_affine(-FRICTION, inverse_speed, -VISCOSITY)), slip);
     force.e[1] = normal;
     return force;
 }

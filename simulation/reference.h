@@ -6,14 +6,16 @@
 #include "simulation/contact.h"
 
 typedef struct {
-    dm_analysis estimate; /* its movement is the reference, and its loads are those without plates */
-    double floor;         /* the height at which the spheres bear those loads */
+    dm_analysis
+        estimate; /* its movement is the reference, and its loads are those without plates */
+    double floor; /* the height at which the spheres bear those loads */
+    int ends[2];  /* the first and last mesh points that are not in a buffer */
 } dm_reference;
 
 /* Takes `whole`, with its estimated loads, to an even mesh over a range of times. The toes are bent
- * where they would be in the floor. */
-dm_status dm_reference_create(dm_reference *reference, const dm_skeleton *skeleton, const dm_contacts *contacts,
-                              const dm_analysis *whole, const double range[2], double rate,
-                              dm_arena *arena, dm_error *error);
+ * where they would be in the floor. The caller sets `ends`. */
+dm_status dm_reference_create(dm_reference *reference, const dm_skeleton *skeleton,
+                              const dm_contacts *contacts, const dm_analysis *whole,
+                              const double range[2], double rate, dm_arena *arena, dm_error *error);
 
 #endif

@@ -4,8 +4,6 @@
 
 #include <IpStdCInterface.h>
 #include <string.h>
-#include <stdlib.h>
-#include <alloca.h>
 
 #include "core/base/linalg.h"
 #include "core/base/number.h"
@@ -40,7 +38,8 @@ static Bool give_places(const dm_entries *entries, int *rows, int *columns) {
     return true;
 }
 
-static Bool find_jacobian(int n, double *x, Bool is_new, int m, int count, int *rows, int *columns, double *values, void *context) {
+static Bool find_jacobian(int n, double *x, Bool is_new, int m, int count, int *rows, int *columns,
+                          double *values, void *context) {
     const dm_evaluation *evaluation = &((run *)context)->evaluation;
     (void)n, (void)is_new, (void)m, (void)count;
     if (!values)
@@ -49,24 +48,27 @@ static Bool find_jacobian(int n, double *x, Bool is_new, int m, int count, int *
     return true;
 }
 
-static Bool find_hessian(int n, double *x, Bool is_new, double cost_weight, int m, double *multipliers, Bool are_new,
-                         int count, int *rows, int *columns, double *values, void *context) {
+static Bool find_hessian(int n, double *x, Bool is_new, double cost_weight, int m,
+                         double *multipliers, Bool are_new, int count, int *rows, int *columns,
+                         double *values, void *context) {
     const dm_evaluation *evaluation = &((run *)context)->evaluation;
     (void)n, (void)is_new, (void)m, (void)are_new, (void)count;
     if (!values)
         return give_places(&evaluation->hessian, rows, columns);
-    if (((run *)context)->result->iterations < (getenv("GN")?atoi(getenv("GN")):0)) multipliers = memset(alloca(m*8),0,m*8);
     dm_evaluate_hessian(evaluation, x, cost_weight, multipliers, values);
     return true;
 }
 
-static Bool note_iteration(int mode, int iteration, double cost, double imbalance, double slope, double barrier, double step,
-                           double regularisation, double dual_share, double share, int trials, void *context) {
+static Bool note_iteration(int mode, int iteration, double cost, double imbalance, double slope,
+                           double barrier, double step, double regularisation, double dual_share,
+                           double share, int trials, void *context) {
     const run *r = context;
     char detail[96];
-    (void)mode, (void)slope, (void)barrier, (void)step, (void)regularisation, (void)dual_share, (void)share, (void)trials;
+    (void)mode, (void)slope, (void)barrier, (void)step, (void)regularisation, (void)dual_share,
+        (void)share, (void)trials;
     r->result->iterations = iteration;
-    dm_print(detail, sizeof detail, "iteration %d, cost %.4g, imbalance %.1e", iteration, cost / r->evaluation.problem->nodes, imbalance);
+    dm_print(detail, sizeof detail, "iteration %d, cost %.4g, imbalance %.1e", iteration,
+             cost / r->evaluation.problem->nodes, imbalance);
     dm_progress_advance(r->options->progress, "simulating", iteration, INFINITY, detail);
     return !(r->options->must_stop && r->options->must_stop());
 }
@@ -74,23 +76,31 @@ static Bool note_iteration(int mode, int iteration, double cost, double imbalanc
 static bool set_options(IpoptProblem ipopt, int most_iterations) {
     const struct {
         const char *name, *value;
-    } words[] = {{"sb", "yes"}, {"option_file_name", "/dev/null"}, {"nlp_scaling_method", "none"}};
+    } words[] = {{"sb", "yes"},
+                 {"mu_strategy", "adaptive"},
+                 {"option_file_name", ""},
+                 {"nlp_scaling_method", "none"}};
     const struct {
         const char *name;
         double value;
-    } numbers[] = {{"tol", 1e-3}, {"constr_viol_tol", 1e-5}, {"compl_inf_tol", 1e-5}, {"mu_init", 1e-2}, {"bound_mult_init_val", 0.1}};
+    } numbers[] = {{"tol", 1e-3},
+                   {"constr_viol_tol", 1e-5},
+                   {"compl_inf_tol", 1e-4},
+                   {"bound_mult_init_val", 0.1}};
     const struct {
         const char *name;
         int value;
-    } counts[] = {{"print_level", 0}, {"max_iter", most_iterations}, {"acceptable_iter", 0}, {"mumps_mem_percent", 50}};
+    } counts[] = {{"print_level", 0},        {"max_iter", most_iterations},  {"acceptable_iter", 0},
+                  {"mumps_mem_percent", 50}, {"mumps_permuting_scaling", 0}, {"mumps_scaling", 0},
+                  {"mumps_pivot_order", 2}};
     bool is_taken = true;
     for (int i = 0; i < DM_COUNT(words); i++)
-        is_taken = is_taken && AddIpoptStrOption(ipopt, (char *)words[i].name, (char *)words[i].value);
+        is_taken =
+            is_taken && AddIpoptStrOption(ipopt, (char *)words[i].name, (char *)words[i].value);
     for (int i = 0; i < DM_COUNT(numbers); i++)
         is_taken = is_taken && AddIpoptNumOption(ipopt, (char *)numbers[i].name, numbers[i].value);
     for (int i = 0; i < DM_COUNT(counts); i++)
         is_taken = is_taken && AddIpoptIntOption(ipopt, (char *)counts[i].name, counts[i].value);
-    if (getenv("IP")) { char *s = strdup(getenv("IP")); for (char *w = strtok(s, " "); w; w = strtok(NULL, " ")) { char *v = strchr(w, ':'); *v++ = 0; if (*v > '9') AddIpoptStrOption(ipopt, w, v); else if (strpbrk(v, ".e")) AddIpoptNumOption(ipopt, w, atof(v)); else AddIpoptIntOption(ipopt, w, atoi(v)); } }
     return is_taken;
 }
 
@@ -117,35 +127,45 @@ dm_status dm_solver_check(dm_error *error) {
     return DM_OK;
 }
 
-dm_status dm_solver_run(const dm_collocation *problem, const dm_solver_options *options, double *variables,
-                        dm_solver_result *result, dm_error *error) {
+dm_status dm_solver_run(const dm_collocation *problem, const dm_solver_options *options,
+                        double *variables, dm_solver_result *result, dm_error *error) {
     DM_SCRATCH(scratch);
     DM_IN_C_LOCALE(locale);
     run r = {.options = options, .result = result};
     *result = (dm_solver_result){0};
     dm_prepare_blas();
     DM_TRY(dm_evaluation_create(&r.evaluation, problem, &scratch, error));
-    IpoptProblem ipopt = CreateIpoptProblem(problem->variable_count, problem->lower, problem->upper, problem->row_count, problem->row_lower, problem->row_upper,
-        r.evaluation.jacobian.count, r.evaluation.hessian.count, 0, find_cost, find_rows, find_gradient, find_jacobian, find_hessian);
+    IpoptProblem ipopt =
+        CreateIpoptProblem(problem->variable_count, problem->lower, problem->upper,
+                           problem->row_count, problem->row_lower, problem->row_upper,
+                           r.evaluation.jacobian.count, r.evaluation.hessian.count, 0, find_cost,
+                           find_rows, find_gradient, find_jacobian, find_hessian);
     if (!ipopt)
         return DM_NO_MEMORY(error);
-    bool is_ready = set_options(ipopt, options->most_iterations) && SetIntermediateCallback(ipopt, note_iteration);
+    bool is_ready = set_options(ipopt, options->most_iterations) &&
+                    SetIntermediateCallback(ipopt, note_iteration);
     if (is_ready)
-        result->failure = explain(IpoptSolve(ipopt, variables, NULL, &result->cost, NULL, NULL, NULL, &r));
+        result->failure =
+            explain(IpoptSolve(ipopt, variables, NULL, &result->cost, NULL, NULL, NULL, &r));
     FreeIpoptProblem(ipopt);
- dm_progress_advance(options->progress, "simulating", 1, 1, "");
+    dm_progress_advance(options->progress, "simulating", 1, 1, "");
     result->cost /= problem->nodes;
-    return is_ready ? DM_OK : DM_FAIL(error, DM_ERROR_SYSTEM, "this IPOPT refuses our options; build with one that has MUMPS, such as Debian's");
+    return is_ready ? DM_OK
+                    : DM_FAIL(error, DM_ERROR_SYSTEM,
+                              "this IPOPT refuses our options; build with one that has MUMPS, such "
+                              "as Debian's");
 }
 
 #else
 
 dm_status dm_solver_check(dm_error *error) {
-    return DM_FAIL(error, DM_ERROR_SYSTEM, "this densemark was built without IPOPT, which `simulate` needs; install coinor-libipopt-dev, and build it again");
+    return DM_FAIL(error, DM_ERROR_SYSTEM,
+                   "this densemark was built without IPOPT, which `simulate` needs; install "
+                   "coinor-libipopt-dev, and build it again");
 }
 
-dm_status dm_solver_run(const dm_collocation *problem, const dm_solver_options *options, double *variables,
-                        dm_solver_result *result, dm_error *error) {
+dm_status dm_solver_run(const dm_collocation *problem, const dm_solver_options *options,
+                        double *variables, dm_solver_result *result, dm_error *error) {
     (void)problem, (void)options, (void)variables, (void)result;
     return dm_solver_check(error);
 }

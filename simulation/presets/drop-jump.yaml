@@ -9,9 +9,9 @@ passive_forces: false
 reserves: {hip_rotation: 30, other: 2}
 weights:
   activation: 1
-  activation_rate: 0.0002
-  motor: 0.1
-  position: 300
-  speed: 3
-  acceleration: 0.01
-coordinates: {pelvis_tx: 10, pelvis_ty: 10, pelvis_tz: 10, ankle: 0.3, subtalar: 0.1, pro_sup: 0.1, other: 1}
+  activation_rate: 0.001
+  motor: 3
+  position: 100
+  speed: 0.3
+  acceleration: 0.0007
+coordinates: {pelvis_tx: 100, pelvis_ty: 100, pelvis_tz: 100, pelvis: 10, lumbar: 10, knee: 0.3, ankle: 0.05, subtalar: 0.05, pro_sup: 0.1, other: 1}
