@@ -24,6 +24,7 @@
 #include "formats/storage/seal.h"
 #include "formats/text/subject_metadata.h"
 #include "live/clock.h"
+#include "simulation/preset.h"
 #include "synth/shards.h"
 #include "train/checkpoint.h"
 
@@ -172,6 +173,10 @@ static void read_keras(const char *path, dm_arena *arena) {
     judge(dm_keras_read(dm_path_parent(path).text, &(dm_network){0}, arena, error));
 }
 
+static void read_preset(const char *path, dm_arena *arena) {
+    judge(dm_preset_read(path, &(dm_preset){0}, arena, error));
+}
+
 static void read_npy(const char *path, dm_arena *arena) {
     double values[23];
     (void)arena;
@@ -232,6 +237,7 @@ static const struct target {
                {"enhancer", "stored/v2/bilstm.h5", read_enhancer, true},
                {"checkpoint", "stored/v2/stopped.h5.checkpoint", read_checkpoint, true},
                {"keras", "keras/v0.3_upper/model.json", read_keras, false},
+               {"preset", "a.yaml", read_preset, false},
                {"npy", "a.npy", read_npy, false},
                {"seal", "a.h5", read_seal, false},
                {"archive", "a.zip", read_archive, false}},

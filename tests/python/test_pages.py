@@ -1,4 +1,5 @@
 import shutil
+import subprocess
 
 import numpy as np
 import pytest
@@ -31,6 +32,17 @@ def colours_in(browser, selector):
     return browser.value(f"""(canvas => new Set(new Uint32Array(canvas.getContext("2d")
         .getImageData(0, 0, canvas.width, canvas.height).data.buffer)).size)
         (document.querySelector("{selector}"))""")
+
+
+def test_a_simulations_page_shows_that_it_has_not_converged(browser, demo, tmp_path):
+    model, motion = demo / "kinematics/model.osim", next(demo.glob("kinematics/ik/*.mot"))
+    call = ["densemark", "simulate", model, motion, "--end", "0.5", "--iterations", "2"]
+    assert subprocess.run([*call, "-o", tmp_path], capture_output=True).returncode == 1
+    browser.open(tmp_path / "report.html")
+    text = browser.value("document.body.innerText")
+    assert "NOT CONVERGED" in text and "undefined" not in text and "NaN" not in text
+    browser.value(USE_EVERY_CONTROL)
+    assert browser.complaints() == []
 
 
 def test_the_browser_notices_errors_and_requests(browser, tmp_path):
