@@ -414,7 +414,7 @@ dm_mat3 dm_kalman_spread(const dm_kalman *filter, int body, dm_vec3 point) {
 dm_state dm_kalman_state(dm_kalman *filter, bool is_prompt) {
     const double instant = 1e-4; /* seconds */
     dm_kalman *f = filter;
-    double lead = is_prompt ? 1.25 * lag_of(f) : 0; /* near the corner, the lag is longer */
+    double lead = is_prompt ? lag_of(f) : 0;
     for (int side = 0; side < 2; side++) {
         double seconds = side ? instant : -instant;
         for (int i = 0; i < f->size; i++)

@@ -47,7 +47,7 @@ void dm_kalman_commit(dm_kalman *filter);
 dm_mat3 dm_kalman_spread(const dm_kalman *filter, int body, dm_vec3 point);
 
 /* In the model's coordinates. The filter's own accelerations lag by 1 / (pi bandwidth). Prompt ones
- * are carried on by about that much, along their last change, and have two or three times the
+ * are carried on by that much, along their last change, and have two or three times the
  * noise. It lasts until the next call. */
 dm_state dm_kalman_state(dm_kalman *filter, bool is_prompt);
 

@@ -42,8 +42,8 @@ def delay(live: dict[str, Array], offline: dict[str, Array]) -> float:
     return float(shifts[np.argmin(misfits)])
 
 
-def compare(model: Path, trial: Path, scratch: Path) -> tuple[float, float, float, float]:
-    """The angles' RMS difference, the worst angle's, the delay, and the knee moments' difference."""
+def compare(model: Path, trial: Path, scratch: Path) -> list[float]:
+    """The angles' RMS difference, the worst angle's, the knee moments', and the two delays."""
     forces = ["--forces", trial.with_name(f"{trial.stem}_grf.mot")]
     live = stream(model, trial, scratch / "live")
     densemark("ik", model, trial, "-o", scratch / "ik.mot")
@@ -53,20 +53,28 @@ def compare(model: Path, trial: Path, scratch: Path) -> tuple[float, float, floa
     errors = np.array([rms(np.degrees(live[n]) - angles[n]) for n in names if np.ptp(angles[n])])
     valid = (moments["valid"] * live["valid"])[SETTLED:-SETTLED] > 0
     knees = [(live[n] - moments[n])[SETTLED:-SETTLED][valid] for n in moments if n in KNEES]
-    densemark("ik", model, trial, "--filter", 16, "-o", scratch / "smooth.mot")
-    lag = delay(live, read_mot(scratch / "smooth.mot"))
-    return rms(errors), errors.max(), lag, rms(np.array(knees))
+    results = [rms(errors), errors.max(), rms(np.array(knees))]
+    for cutoff in (6, 16):  # that of `id`, and that of Lugris et al. (2023)
+        densemark("ik", model, trial, "--filter", cutoff, "-o", scratch / "smooth.mot")
+        results.append(delay(live, read_mot(scratch / "smooth.mot")))
+    return results
 
 
 def check_accuracy(model: Path, lab: Path, scratch: Path, report: Report) -> None:
     for activity in ("squats", "walking"):
-        trials = sorted(lab.glob(f"{activity}*.trc"))
-        angles, worst, lag, knees = np.max([compare(model, t, scratch) for t in trials], axis=0)
+        rows = np.array([compare(model, t, scratch) for t in sorted(lab.glob(f"{activity}*.trc"))])
+        angles, worst, knees, *_ = rows.max(axis=0)
         report.check(
-            angles <= 1 and lag <= 10 and (knees <= 1 or activity == "walking"),
-            f"{activity}, the worst of {len(trials)}: angles {angles:.2f} degrees RMS ({worst:.2f} "
-            f"in one), accelerations {lag:.1f} ms late, knee moments {knees:.2f} N m RMS",
+            angles <= 1 and (knees <= 1 or activity == "walking"),
+            f"{activity}, the worst of {len(rows)}: angles {angles:.2f} degrees RMS "
+            f"({worst:.2f} in one), knee moments {knees:.2f} N m RMS",
         )
+        for cutoff, lags in zip((6, 16), rows[:, 3:].T, strict=True):
+            report.check(
+                np.abs(lags).max() <= 10,
+                f"{activity}: accelerations {lags.mean():.1f} ms behind those at {cutoff} Hz, "
+                f"from {lags.min():.1f} to {lags.max():.1f}",
+            )
 
 
 def time_opensim(model: Path, trial: Path, span: tuple[float, float], scratch: Path) -> list[float]:

@@ -20,7 +20,8 @@ TEST(each_version_gives_the_results_that_it_gave) {
         NEAR(evaluate(folder, text("%s/enhancer.h5", folder)), expected, 0.01);
         dm_buffer checkpoint = read_bytes(text("%s/stopped.h5.checkpoint", folder));
         write_bytes("resumed.h5.checkpoint", checkpoint.bytes, checkpoint.size);
-        CONTAINS(run("train %s/shards -o resumed.h5 --resume", folder).err, "resuming the body");
+        CONTAINS(run("train %s/shards -o resumed.h5 --resume --precision fp32", folder).err,
+                 "resuming the body");
         NEAR(evaluate(folder, "resumed.h5"), expected, 0.1);
     }
 }

@@ -45,6 +45,9 @@ def home(data, tmp_path_factory):
     for name in ("walking1.trc", "walking1_grf.mot"):
         copy(lab / name, home / "subject01" / name)
     dm.Points.read(lab / "walking2.trc").write(home / "lab/p01/walk.c3d")
+    walk = dm.Points.read(lab / "walking1.trc")
+    numbers = [f"*{number}" for number in range(len(walk.names))]
+    dm.Points(numbers, walk.positions, walk.rate).write(home / "unlabelled.c3d")
     for name in ("LaiUhlrich2022.osim", "LaiUhlrich2022_markers_augmenter.xml"):
         copy(opencap / name, home / name)
     markers = opencap / "LaiUhlrich2022_markers_mocap.xml"

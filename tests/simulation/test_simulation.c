@@ -25,7 +25,6 @@ static double *random_values(int count, double size, dm_random *random) {
     return values;
 }
 
-/* Far above the floor, the tape must give the moments of the recursive method. */
 TEST(the_tape_has_the_moments_of_inverse_dynamics) {
     for (uint64_t seed = 0; seed < 4; seed++) {
         dm_random random = dm_random_seed(seed);
@@ -43,7 +42,7 @@ TEST(the_tape_has_the_moments_of_inverse_dynamics) {
             now[i % 3 * n + i / 3] = inputs[i] *= 1 + i % 3 * 4;
         for (int c = 0; c < n; c++)
             free[c] = c;
-        inputs[3 * (ptrdiff_t)n] = -1000;
+        contacts.feet.count = 0;
         OK(dm_multibody_record(&tape, &skeleton, &contacts, free, n, now, error));
         OK(dm_tape_work_create(&work, tape.step_count, arena, error));
         OK(dm_dynamics_create(&skeleton, &dynamics, arena, error));
