@@ -1,5 +1,7 @@
 #include "live/tally.h"
 
+#include <string.h>
+
 #include "core/base/number.h"
 
 static const double SHORTEST = 1e-6, STEP = 1.02;
@@ -36,7 +38,9 @@ static json_t *milliseconds_below(const dm_tally *tally, double share) {
 
 static dm_status warn(const dm_tally *tally, const dm_live *live, const char *path,
                       dm_names *warnings, dm_arena *arena, dm_error *error) {
-    const double poor = 0.04; /* metres */
+    /* In metres. Labelling takes only near points, so a wrong model's error stays small. */
+    double poor =
+        memchr(live->roles.is_named, true, (size_t)live->roles.marker_count) ? 0.04 : 0.022;
     const dm_frame_clock *clock = &live->clock;
     if (clock->late + clock->dropped + clock->malformed > 0)
         DM_TRY(dm_names_add(warnings, arena, error,

@@ -48,14 +48,16 @@ dm_status dm_live_needs_enhancer(const dm_skeleton *skeleton, const dm_names *na
     DM_SCRATCH(scratch);
     const dm_trial labels = {.names = *names};
     dm_names anatomical = {0};
-    int modelled = 0, given = 0;
+    int modelled = 0, given = 0, named = 0;
     DM_TRY(dm_builtin_marker_names(DM_KEYPOINT_COUNT, DM_ANATOMICAL_COUNT, &anatomical, &scratch,
                                    error));
     for (int m = 0; m < anatomical.count; m++) {
         modelled += dm_skeleton_find_marker(skeleton, anatomical.items[m]) != DM_NONE;
         given += dm_trial_find(&labels, anatomical.items[m]) >= 0;
     }
-    *needs = modelled > 0 && given == 0;
+    for (int i = 0; i < names->count; i++)
+        named += dm_skeleton_find_marker(skeleton, names->items[i]) != DM_NONE;
+    *needs = given == 0 && (modelled > 0 || named < DM_COUNT(JOINTS));
     for (int i = 0; i < DM_COUNT(JOINTS); i++)
         *needs = *needs && dm_keypoint_find(&labels, JOINTS[i]).column >= 0;
     return DM_OK;

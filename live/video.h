@@ -19,8 +19,8 @@ dm_status dm_live_video_create(dm_live_video *video, const dm_enhancer *enhancer
 /* Sets `markers`, unless the frame comes too soon after the last: then it returns false. */
 bool dm_live_video_step(dm_live_video *video, double time, const dm_vec3 *keypoints);
 
-/* True if the points are a pose estimator's, and the skeleton has an enhancer's markers but the
- * points do not. */
+/* True if the points are a pose estimator's without an enhancer's markers, unless the skeleton has
+ * just their own. */
 dm_status dm_live_needs_enhancer(const dm_skeleton *skeleton, const dm_names *names, bool *needs,
                                  dm_error *error);
 

@@ -188,7 +188,8 @@ static dm_status add_ends(const builder *b, int i) {
     const int *ends = p->reference->ends;
     for (int k = 0; k < 4; k++)
         DM_TRY(add_row(b, add_spline((form){0}, p, k / 2 * last, i, 1, natural[k % 2]), 0, 0));
-    for (int order = 0; order < 2 && dm_preset_is_periodic(b->preset, coordinate_of(p, i)->name);
+    for (int order = 0; order < 2 && p->reference->comes_back &&
+                        dm_preset_is_periodic(b->preset, coordinate_of(p, i)->name);
          order++) {
         double gap = reference_at(p, ends[1], i, order) - reference_at(p, ends[0], i, order);
         form start = add_spline((form){0}, p, ends[0], i, 1, p->basis[order]);

@@ -79,6 +79,27 @@ static dm_status make_reference(dm_simulation *s, dm_contacts *contacts, dm_name
                                in->preset->mesh, arena, error);
 }
 
+static dm_status check_period(dm_simulation *s, dm_names *warnings, dm_arena *arena,
+                              dm_error *error) {
+    const double near = 0.1; /* metres, or twice that in radians */
+    const dm_motion *motion = &s->reference.estimate.movement.motion;
+    s->reference.comes_back = true;
+    for (int c = 0; c < motion->coordinate_count; c++) {
+        const dm_coordinate *coordinate = &s->input.skeleton->coordinates[c];
+        double gap = dm_motion_pose(motion, s->reference.ends[1])[c] -
+                     dm_motion_pose(motion, s->reference.ends[0])[c];
+        if (!dm_preset_is_periodic(s->input.preset, coordinate->name) ||
+            fabs(gap) < (coordinate->type == DM_TRANSLATIONAL ? near : 2 * near))
+            continue;
+        s->reference.comes_back = false;
+        return dm_names_add(warnings, arena, error,
+                            "%s: %s ends far from where it begins, so the simulation is not made "
+                            "periodic; choose a whole repetition for that",
+                            s->input.motion_path, coordinate->name);
+    }
+    return DM_OK;
+}
+
 static dm_status guess(dm_simulation *s, dm_arena *arena, dm_error *error) {
     const double least = 0.02, most = 0.9; /* activations well within their bounds */
     DM_SCRATCH(scratch);
@@ -128,6 +149,7 @@ dm_status dm_simulation_prepare(dm_simulation *simulation, const dm_simulation_i
     if (dm_is_file(input->preset->name))
         DM_TRY(dm_preset_check_names(input->preset, &coordinates, warnings, arena, error));
     DM_TRY(make_reference(s, &contacts, warnings, arena, error));
+    DM_TRY(check_period(s, warnings, arena, error));
     if (dm_plant_create(&s->plant, skeleton, input->musculature, &contacts,
                         &s->reference.estimate.movement.motion, input->preset->has_passive_forces,
                         arena, error) != DM_OK) {

@@ -43,7 +43,7 @@ double dm_limb_cost(const dm_finder *finder, int limb, const dm_cloud *cloud, co
 
 /* Labels a limb anew and poses it, among the points that the guess's other limbs leave. Returns its
  * cost. */
-double dm_find_limb(dm_finder *finder, int limb, const dm_cloud *cloud, dm_guess *guess);
+double dm_find_limb(dm_finder *finder, int index, const dm_cloud *cloud, dm_guess *guess);
 
 /* False if no guess is good enough to be a person. */
 bool dm_find_subject(dm_finder *finder, const dm_cloud *cloud, dm_guess *guess);

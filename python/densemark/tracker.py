@@ -70,7 +70,7 @@ class Tracker:
         names = self._handle.texts("name", part)
         memory = (ctypes.c_double * len(names)).from_address(self._handle.get("values", part))
         vars(memory)["owner"] = self._handle  # so that the array keeps it from being freed
-        values = np.frombuffer(memory)
+        values = np.frombuffer(memoryview(memory))
         values.flags.writeable = False
         return Tracked(names, values)
 

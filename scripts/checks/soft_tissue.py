@@ -1,7 +1,8 @@
 """`fit --soft-tissue periodic` beside the plain fit, on real motions with simulated skin.
 
 Each subject's fitted model and motion are taken for the truth. The markers get the skin motion of
-skin.py, or none, and both fits scale that model and move its markers anew. Arguments: part of a title.
+skin.py, or none, and both fits scale that model and move its markers anew.
+The argument is part of a title.
 """
 
 import sys

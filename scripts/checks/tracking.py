@@ -23,7 +23,7 @@ def rms(values: Array) -> float:
 
 def stream(model: Path, trial: Path, folder: Path) -> dict[str, Array]:
     """The columns that `track` prints."""
-    call = [BUILD / "densemark", "track", model, trial, "-o", folder]
+    call = list(map(str, [BUILD / "densemark", "track", model, trial, "-o", folder]))
     text = subprocess.run(call, capture_output=True, text=True, check=True).stdout
     values = np.genfromtxt(io.StringIO(text), delimiter="\t", skip_header=1)
     return dict(zip(text.split("\n", 1)[0].split("\t"), values.T, strict=True))

@@ -1,4 +1,4 @@
-"""Scores `track` on real trials whose labels are removed. Arguments: a seed, and part of a title."""
+"""Scores `track` on real trials without their labels. Arguments: a seed, and part of a title."""
 
 import sys
 import tempfile
@@ -15,7 +15,7 @@ SAME = 1e-5  # metres
 def load(trial: Path, model: Path, scratch: Path) -> tuple[list[str], Array, Array, float]:
     """The markers that the model has, and all points; Y up. Computed points are left out."""
     summary = densemark("track", model, trial, "--forces", "none", "-o", scratch / "named")
-    names, markers = read_trc(next((scratch / "named/markers").iterdir()))
+    names, _ = read_trc(next((scratch / "named/markers").iterdir()))
     for file in (scratch / "named/markers").iterdir():
         file.unlink()
     up = ["--up", "z"] if any("Z is taken" in line for line in summary["warnings"]) else []

@@ -125,6 +125,10 @@ TEST(keypoints_go_through_the_live_enhancer_at_any_rate) {
         BELOW(angle_error("out/ik/walk.mot"), 6);
     }
     CONTAINS(run("track model.osim walk.trc -o out --enhancer built-in").err, "cannot stream");
+    for (int m = 0; m < skeleton.marker_count; m++)
+        skeleton.markers[m].name = text("lab%d", m);
+    OK(dm_osim_write(scratch_path("lab.osim"), &skeleton, error));
+    CONTAINS(run("track lab.osim walk.trc -o out").err, "none of the enhancer's markers");
 }
 
 int main(void) {

@@ -101,7 +101,7 @@ TEST(lines_are_read_however_they_are_written_and_cut) {
         assert_string_equal(read_lines(&lines, forms[i / 3], 1 + i % 3 * 20), "ff");
         assert_true(lines.count == 3 && lines.names.count == 2 && lines.rate == 100 &&
                     lines.time == 0.01);
-        assert_string_equal(lines.names.items[1], "RASI");
+        assert_int_equal(dm_names_find(&lines.names, "RASI"), 1);
         assert_true(lines.plates->force.e[1] == 700 && !dm_is_seen(lines.points[1]) &&
                     lines.points[2].e[2] == 2);
     }

@@ -196,6 +196,24 @@ TEST(all_derivatives_agree_with_finite_differences) {
         check_direction(&evaluation, s->variables, dm_random_seed(seed));
 }
 
+TEST(only_a_motion_that_comes_back_is_made_periodic) {
+    dm_preset preset;
+    dm_simulation s;
+    dm_names warnings = {0};
+    make_motion(DM_WALK, 1.5);
+    OK(dm_preset_read("squat", &preset, arena, error));
+    dm_simulation_input input = {&skeleton, make_muscles(), &motion,  "model",
+                                 "walk",    &preset,        {0.5, 1}, 1};
+    OK(dm_simulation_prepare(&s, &input, &warnings, arena, error));
+    CONTAINS(dm_names_list(&warnings).text, "ends far from where it begins");
+    int rows = s.problem.row_count;
+    for (int frame = 0; frame < motion.frame_count; frame++)
+        for (int c = 0; c < 6; c++)
+            dm_motion_pose(&motion, frame)[c] = motion.poses[c];
+    OK(dm_simulation_prepare(&s, &input, &warnings, arena, error));
+    assert_int_equal(s.problem.row_count, rows + 2 * 6);
+}
+
 TEST(a_wrong_preset_is_named_with_its_remedy) {
     const char *const names[] = {"walking", "running", "Squats", "sit_to_stand", "drop-jump"};
     const struct {
@@ -271,6 +289,7 @@ int main(void) {
     RUN(CASE(the_tape_has_the_moments_of_inverse_dynamics),
         CASE(polynomial_muscles_have_the_paths_forces_and_moments),
         CASE(all_derivatives_agree_with_finite_differences),
+        CASE(only_a_motion_that_comes_back_is_made_periodic),
         CASE(a_wrong_preset_is_named_with_its_remedy),
         CASE(a_squat_bears_its_weight_on_a_floor_that_is_found_and_a_stopped_run_is_marked));
 }
