@@ -96,10 +96,12 @@ static void note_search(dm_patience *patience, double time, bool gained) {
  * place; or if a search has found it. */
 static bool is_trusted(const dm_follower *f, const dm_cloud *cloud, int marker) {
     const double in_place = 0.015; /* metres */
-    return !f->seeks[marker] || f->labeller.proven[marker] || f->presence[marker] > 0 ||
-           dm_distance(dm_cloud_target(cloud, f->claims, marker),
-                       dm_kinematics_marker(&f->filter.solver.kinematics,
-                                            &f->skeleton->markers[marker])) < in_place;
+    if (!f->seeks[marker] || f->labeller.proven[marker] || f->claims[marker] == DM_NONE)
+        return true;
+    return dm_distance(
+               cloud->points[f->claims[marker]],
+               dm_kinematics_marker(&f->filter.solver.kinematics, &f->skeleton->markers[marker])) <
+           (f->presence[marker] > 0 ? DM_FARTHEST_PROOF + f->labeller.slacks[marker] : in_place);
 }
 
 /* The other markers that fully hold its body. */

@@ -182,6 +182,8 @@ void dm_labeller_remember(dm_labeller *labeller, const dm_kinematics *kinematics
                                    dm_sub(target, dm_kinematics_marker(kinematics, marker)));
         past->unseen = 0;
         past->run += past->run < PROOF;
-        labeller->proven[m] = labeller->proven[m] || past->run == PROOF;
+        bool is_near = dm_is_seen(cloud->named[m]) ||
+                       dm_norm(past->offset) < DM_FARTHEST_PROOF + labeller->slacks[m];
+        labeller->proven[m] = labeller->proven[m] || (past->run == PROOF && is_near);
     }
 }

@@ -10,6 +10,10 @@
 #include "fitting/tracking/bystanders.h"
 #include "fitting/tracking/kalman.h"
 
+/* In metres. A point that is farther from a marker, beyond its slack, is no proof that it is worn.
+ * Models have joint centres as markers too, and those must not take a kneecap's. */
+#define DM_FARTHEST_PROOF 0.035
+
 typedef struct {
     dm_vec3 offset; /* from its place on the model, in its body's axes */
     double unseen;  /* seconds */

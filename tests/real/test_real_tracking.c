@@ -41,7 +41,16 @@ TEST(squats_have_the_offline_angles_and_loads_and_a_jump_is_labelled) {
     BELOW(1 - share_right(&labelled, &truth, 0, truth.frame_count), 0.02);
 }
 
+TEST(a_joint_centre_of_the_model_does_not_take_a_kneecaps_marker) {
+    const char *lab = data_path("lab/sprint");
+    json_t *fit =
+               run_json("fit %s/sprint.c3d --model %s/generic.osim --no-report -o fit", lab, lab),
+           *live = run_json("track fit/model.osim %s/sprint.c3d -o live", lab);
+    NEAR(number_at(live, "marker_rmse_mm"), number_at(fit, "marker_rmse_mm"), 1);
+}
+
 int main(void) {
     require_data();
-    RUN(CASE(squats_have_the_offline_angles_and_loads_and_a_jump_is_labelled));
+    RUN(CASE(a_joint_centre_of_the_model_does_not_take_a_kneecaps_marker),
+        CASE(squats_have_the_offline_angles_and_loads_and_a_jump_is_labelled));
 }
