@@ -3,6 +3,7 @@
 #include "cli/console.h"
 #include "cli/serve.h"
 #include "core/base/process.h"
+#include "formats/opensim/osim.h"
 
 static dm_status load_enhancer(cli_session *s, dm_error *error) {
     dm_enhancer *enhancer;
@@ -17,6 +18,22 @@ static dm_status load_enhancer(cli_session *s, dm_error *error) {
     DM_TRY(dm_kernels_choose(NULL, &kernels, error));
     s->setup.enhancer = enhancer;
     return dm_enhancer_prepare(enhancer, kernels, s->call->arena, error);
+}
+
+/* Muscles are read only if they are needed, as some that we refuse may be in a usable model. */
+static dm_status read_muscles(cli_session *s, dm_error *error) {
+    dm_arena *arena = s->call->arena;
+    dm_musculature *musculature;
+    dm_names warnings = {0};
+    DM_ALLOC(musculature, 1, arena, error);
+    if (s->setup.plate_count > 0)
+        DM_TRY(dm_osim_read_for_loads(s->call->inputs.items[0], &(dm_skeleton){0}, musculature,
+                                      &warnings, arena, error));
+    for (int i = 0; i < warnings.count; i++)
+        if (dm_names_find(&s->warnings, warnings.items[i]) < 0)
+            DM_TRY(dm_names_add(&s->warnings, arena, error, "%s", warnings.items[i]));
+    s->setup.musculature = musculature;
+    return DM_OK;
 }
 
 /* If the reader goes away, the files are still wanted. */
@@ -38,6 +55,8 @@ dm_status cli_session_begin(cli_session *session, bool are_keypoints, dm_error *
     cli_session *s = session;
     dm_arena *arena = s->call->arena;
     s->line.arena = arena;
+    s->setup.person.mass = dm_skeleton_mass(s->setup.skeleton);
+    DM_TRY(read_muscles(s, error));
     if (are_keypoints)
         DM_TRY(load_enhancer(s, error));
     DM_TRY(dm_live_create(&s->live, &s->setup, arena, error));

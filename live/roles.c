@@ -69,15 +69,13 @@ dm_status dm_roles_create(dm_roles *roles, dm_follower *follower, const dm_skele
 
 void dm_roles_follow(dm_roles *roles, dm_follower *follower, double time, const dm_vec3 *points,
                      int count) {
-    const double farthest = 1e5; /* metres; some systems write a huge number for a hidden marker */
     roles->cloud_count = 0;
     roles->overflows = false;
     for (int m = 0; m < roles->marker_count; m++)
         roles->named[m] = dm_hidden();
     for (int i = 0; i < count; i++) {
         int marker = i < roles->name_count ? roles->markers[i] : DM_NONE;
-        double square = dm_dot(points[i], points[i]);
-        if (!(square > 0 && square < farthest * farthest))
+        if (!dm_is_seen(dm_live_point(points[i])))
             continue;
         if (marker != DM_NONE) {
             roles->named[marker] = points[i];

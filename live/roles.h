@@ -4,6 +4,13 @@
 
 #include "fitting/tracking/follower.h"
 
+/* Systems write a hidden point as NaN, as zeros or as a huge number. */
+static inline dm_vec3 dm_live_point(dm_vec3 point) {
+    const double farthest = 1e5; /* metres */
+    double square = dm_dot(point, point);
+    return square > 0 && square < farthest * farthest ? point : dm_hidden();
+}
+
 typedef struct {
     int name_count, marker_count;
     int *markers;   /* [name_count]: each point's marker, or DM_NONE */

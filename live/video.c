@@ -5,6 +5,7 @@
 #include "core/skeleton/builtin.h"
 #include "infer/enhance.h"
 #include "infer/keypoints.h"
+#include "live/roles.h"
 
 dm_status dm_live_video_create(dm_live_video *video, const dm_enhancer *enhancer,
                                const dm_names *keypoints, dm_person person, dm_arena *arena,
@@ -28,15 +29,16 @@ bool dm_live_video_step(dm_live_video *video, double time, const dm_vec3 *keypoi
     int steps = is_afresh ? 1 : (int)fmax(round(seconds * video->rate), 1),
         count = video->stream.frame.names.count;
     for (int step = 1; step <= steps; step++) {
-        for (int i = 0; i < count; i++)
+        for (int i = 0; i < count; i++) {
+            dm_vec3 before = video->keypoints[i], now = dm_live_point(keypoints[i]);
             video->stream.frame.positions[i] =
-                step < steps && dm_is_seen(video->keypoints[i])
-                    ? dm_add_times(video->keypoints[i], (double)step / steps,
-                                   dm_sub(keypoints[i], video->keypoints[i]))
-                    : keypoints[i];
+                step < steps && dm_is_seen(before)
+                    ? dm_add_times(before, (double)step / steps, dm_sub(now, before))
+                    : now;
+        }
         dm_stream_step(&video->stream, video->markers);
     }
-    memcpy(video->keypoints, keypoints, (size_t)count * sizeof *keypoints);
+    memcpy(video->keypoints, video->stream.frame.positions, (size_t)count * sizeof *keypoints);
     video->time = time;
     return true;
 }

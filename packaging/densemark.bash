@@ -6,6 +6,7 @@ _densemark() {
     1:* | 2:help:*) choices=$("${COMP_WORDS[0]}" --help | sed -n 's/^  \([a-z]*\) .*/\1/p') ;;
     *:--up:*) choices="x y z -x -y -z" ;;
     *:--units:* | *:--to-units:*) choices="m cm mm" ;;
+    *:--soft-tissue:*) choices="none periodic" ;;
     *:--split:*) choices="train validation test all" ;;
     *:-*) choices=$("${COMP_WORDS[0]}" help "${COMP_WORDS[1]}" 2>/dev/null |
       sed -n 's/^  \(-o, \)\{0,1\}\(--[a-z-]*\).*/\2/p') ;;

@@ -1,8 +1,9 @@
 """`simulate` on one gait cycle: checked by OpenSim's inverse dynamics, and timed beside Moco.
 
 With the argument `id` it does only the first. Moco gets our spheres and mesh, rigid tendons, fitted
-polynomial paths, implicit dynamics, both cores, and our solution as its guess. Only its solving is
-timed, and it is stopped once it has taken PATIENCE times as long as our whole command.
+polynomial paths, implicit dynamics, both cores, its own tolerance of 0.01, and our solution as its
+guess. Its detection of sparsity is left off, as it then diverges. Only its solving is timed, and it
+is stopped once it has taken PATIENCE times as long as our whole command.
 """
 
 import os

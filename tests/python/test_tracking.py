@@ -44,6 +44,24 @@ def test_a_step_gives_what_the_program_writes(jump, tmp_path):
     assert_allclose(pose, kept)
 
 
+def test_keypoints_are_hidden_alike_however_that_is_written(demo):
+    keypoints, model = (
+        dm.Points.read(demo / "keypoints.trc"),
+        dm.Model(demo / "kinematics/model.osim"),
+    )
+    poses = []
+    for hidden in ([np.nan] * 3, [0, 0, 0], [1, np.inf, 1]):
+        tracker = dm.Tracker(
+            model, keypoints.names, enhancer=dm.Enhancer("built-in-live"), height=1.75
+        )
+        frames = keypoints.positions[:30].copy()
+        frames[10:20, keypoints.names.index("RKnee")] = hidden
+        for time, frame in zip(keypoints.times, frames, strict=False):
+            assert tracker.step(time, frame) == dm.TrackerState.FOLLOWING
+        poses.append(tracker.pose.values)
+    assert_allclose(poses[1:], [poses[0]] * 2)
+
+
 def ask(port, path="/frame", method="GET", **headers):
     connection = http.client.HTTPConnection("127.0.0.1", port, timeout=20)
     connection.request(method, path, headers=headers)
