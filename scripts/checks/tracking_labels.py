@@ -103,15 +103,18 @@ def score(model: Path, trials: list[Path], seed: int, scratch: Path) -> tuple[Ar
     for trial in trials:
         random = np.random.default_rng([seed, *trial.name.encode()])
         names, _, points, rate = load(trial, model, scratch)
+        if len(points) < rate / 2:
+            continue
         shown, cloud = spoil(points, rate, random)
         truth, second = shown[:, : len(names)], round(rate)
         for way, options in enumerate(((), ("--offline",))):
             sums[way] += np.sum(judge(model, cloud, rate, names, truth, *options), axis=1)
-        ends = range(3 * second // 2, len(cloud) - second, 2 * second)
+        ends = list(range(3 * second // 2, len(cloud) - second, 2 * second))
+        if not ends:  # too short to lose a second, so it gets one more
+            at, ends = [len(cloud) // 2] * second, [len(cloud) // 2 + second]
+            cloud, truth = (np.insert(values, at, np.nan, axis=0) for values in (cloud, truth))
         for end in ends:
             cloud[end - second : end] = np.nan
-        if not ends:
-            continue
         right, counted = judge(model, cloud, rate, names, truth)
         recoveries += [recovery(right[e : e + second], counted[e : e + second], rate) for e in ends]
     return 100 * sums[:, 0] / sums[:, 1], recoveries
