@@ -88,9 +88,9 @@ typedef struct {
     dm_status (*run)(cli_call *call, dm_error *error);
 } cli_command;
 
-extern const cli_command cli_info, cli_convert, cli_fill, cli_fit, cli_ik, cli_id, cli_muscles, cli_simulate,
-    cli_curate, cli_synth, cli_train, cli_enhance, cli_kinematics, cli_track, cli_eval, cli_export,
-    cli_bench, cli_demo;
+extern const cli_command cli_info, cli_convert, cli_fill, cli_fit, cli_ik, cli_id, cli_muscles,
+    cli_simulate, cli_curate, cli_synth, cli_train, cli_enhance, cli_kinematics, cli_track,
+    cli_eval, cli_export, cli_bench, cli_demo;
 
 /* One run of a command. */
 struct cli_call {
@@ -108,8 +108,8 @@ struct cli_call {
     cli_style help_style;
     bool helped; /* --help was printed, and the command should do nothing */
 
-    json_t *summary; /* set by the command */
- bool summarises_failure; /* it is printed even if the command fails */
+    json_t *summary;         /* set by the command */
+    bool summarises_failure; /* it is printed even if the command fails */
 };
 
 /* Reads the call's words into the common fields and the `options`, which end with {0}. */

@@ -81,12 +81,15 @@ static void advance(void *context, const char *task, double done, double total,
     if (isinf(total)) {
         fprintf(stderr, "%.18s, %.0f s: %.50s", task, now - console.started, detail);
     } else {
-        long left = lround((now - console.started) * (total - done) / (done - console.done_at_start));
+        long left =
+            lround((now - console.started) * (total - done) / (done - console.done_at_start));
         int filled = (int)(BAR_WIDTH * done / total);
-        fprintf(stderr, "%.18s [%.*s%*s] %2.0f%% %ld:%02ld left  %.26s", task, filled, "####################", BAR_WIDTH - filled, "", floor(100 * done / total), left / 60, left % 60, detail);
+        fprintf(stderr, "%.18s [%.*s%*s] %2.0f%% %ld:%02ld left  %.26s", task, filled,
+                "####################", BAR_WIDTH - filled, "", floor(100 * done / total),
+                left / 60, left % 60, detail);
     }
     fputs(terminal ? "" : "\n", stderr);
-console.bar_shown = terminal;
+    console.bar_shown = terminal;
     console.drawn = now;
 }
 

@@ -5,7 +5,7 @@
 #include "formats/opensim/mot.h"
 
 dm_status cli_read_motion(const char *path, cli_loads *loads, dm_motion *motion, dm_arena *arena,
-                             dm_error *error) {
+                          dm_error *error) {
     const dm_skeleton *skeleton = &loads->skeleton;
     dm_table table;
     if (!dm_is_mot_file(path))

@@ -36,7 +36,8 @@ typedef struct {
 } cli_loads;
 
 /* On `loads->skeleton`. */
-dm_status cli_read_motion(const char *path, cli_loads *loads, dm_motion *motion, dm_arena *arena, dm_error *error);
+dm_status cli_read_motion(const char *path, cli_loads *loads, dm_motion *motion, dm_arena *arena,
+                          dm_error *error);
 
 /* Solves the call's motion on `loads->skeleton`, and starts the call's summary. */
 dm_status cli_loads_solve(cli_call *call, const cli_load_settings *settings, cli_loads *loads,

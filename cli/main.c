@@ -9,9 +9,9 @@
 enum { DONE = 0, FAILED = 1, WRONG_CALL = 2 };
 
 static const cli_command *const COMMANDS[] = {
-    &cli_demo,    &cli_info,       &cli_convert, &cli_fill,   &cli_fit,   &cli_ik,
-    &cli_id,      &cli_muscles, &cli_simulate,    &cli_curate,  &cli_synth,  &cli_train, &cli_eval,
-    &cli_enhance, &cli_kinematics, &cli_track,   &cli_export, &cli_bench};
+    &cli_demo, &cli_info,    &cli_convert,    &cli_fill,   &cli_fit,    &cli_ik,
+    &cli_id,   &cli_muscles, &cli_simulate,   &cli_curate, &cli_synth,  &cli_train,
+    &cli_eval, &cli_enhance, &cli_kinematics, &cli_track,  &cli_export, &cli_bench};
 
 static int run(const cli_command *command, dm_names words) {
     DM_SCRATCH(arena);
@@ -29,7 +29,8 @@ static int run(const cli_command *command, dm_names words) {
                          "cannot write to standard output; check where it goes");
     if (status == DM_OK)
         return DONE;
-    if (call.summarises_failure && call.json && dm_json_text(call.summary, &text, &arena, &(dm_error){0}) == DM_OK)
+    if (call.summarises_failure && call.json &&
+        dm_json_text(call.summary, &text, &arena, &(dm_error){0}) == DM_OK)
         fputs(text, stdout);
     cli_alert("densemark: %s", error.message);
     if (status != DM_ERROR_ARGUMENT)

@@ -148,8 +148,11 @@ static dm_status add_forces(const scene *s, const plot_groups *groups, dm_error 
     }
     for (size_t i = 0; i < (size_t)groups->rows * loads->count; i++)
         values[i] = loads->items[i].wrench.force;
-    return add_group(groups, loads->estimated ? "Estimated forces" : loads->source ? "Measured forces" : "Ground forces", &names,
-                     &units, (const double *)values, error);
+    return add_group(groups,
+                     loads->estimated ? "Estimated forces"
+                     : loads->source  ? "Measured forces"
+                                      : "Ground forces",
+                     &names, &units, (const double *)values, error);
 }
 
 static dm_status add_errors(const dm_playback *p, const plot_groups *groups, dm_error *error) {
@@ -186,11 +189,14 @@ dm_status dm_playback_add(const dm_playback *playback, double page_frames, json_
     return playback->result ? add_errors(playback, &groups, error) : DM_OK;
 }
 
-dm_status dm_playback_add_plots(json_t *trials, const char *title, const dm_names *names, const char *unit,
-                                const double *values, int frame_count, dm_error *error) {
+dm_status dm_playback_add_plots(json_t *trials, const char *title, const dm_names *names,
+                                const char *unit, const double *values, int frame_count,
+                                dm_error *error) {
     DM_SCRATCH(scratch);
     dm_names units = {0};
-    const plot_groups groups = {json_object_get(json_array_get(trials, json_array_size(trials) - 1), "plots"), frame_count, 1};
+    const plot_groups groups = {
+        json_object_get(json_array_get(trials, json_array_size(trials) - 1), "plots"), frame_count,
+        1};
     for (int i = 0; i < names->count; i++)
         DM_TRY(dm_names_add(&units, &scratch, error, "%s", unit));
     return add_group(&groups, title, names, &units, values, error);

@@ -23,7 +23,8 @@ dm_status dm_playback_add(const dm_playback *playback, double page_frames, json_
                           dm_error *error);
 
 /* Adds plots to the last of them, from values[frame_count][names->count]. */
-dm_status dm_playback_add_plots(json_t *trials, const char *title, const dm_names *names, const char *unit,
-                                const double *values, int frame_count, dm_error *error);
+dm_status dm_playback_add_plots(json_t *trials, const char *title, const dm_names *names,
+                                const char *unit, const double *values, int frame_count,
+                                dm_error *error);
 
 #endif

@@ -13,7 +13,8 @@
 /* A summary is what the command prints with --json. The first three write into `folder`. */
 dm_status dm_report_fit(const char *folder, const dm_fit *fit, const json_t *summary,
                         dm_error *error);
-dm_status dm_report_simulation(const char *folder, const dm_simulation *simulation, const json_t *summary, dm_error *error);
+dm_status dm_report_simulation(const char *folder, const dm_simulation *simulation,
+                               const json_t *summary, dm_error *error);
 dm_status dm_report_corpus(const char *folder, dm_error *error);
 dm_status dm_report_training(const char *path, const json_t *summary, dm_error *error);
 dm_status dm_report_evaluation(const char *path, const json_t *summary, dm_error *error);

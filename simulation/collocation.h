@@ -1,12 +1,13 @@
-/* A tracking simulation as a sparse nonlinear program, by direct collocation with implicit dynamics.
+/* A tracking simulation as a sparse nonlinear program, by direct collocation with implicit
+ * dynamics.
  *
  * Each coordinate is its reference plus a natural quintic B-spline with a knot at each mesh point.
  * Speeds and accelerations are then exact, and are those that OpenSim finds from the mesh's poses.
  * The equations of motion hold at every mesh point.
  *
- * The variables are the splines' control points, each mesh point's efforts (activations, then motors
- * and reserves), and the floor's height. The rows are the equations of motion, and then linear ones.
- * The cost is a sum of squares of linear forms. */
+ * The variables are the splines' control points, each mesh point's efforts (activations, then
+ * motors and reserves), and the floor's height. The rows are the equations of motion, and then
+ * linear ones. The cost is a sum of squares of linear forms. */
 #ifndef DM_SIMULATION_COLLOCATION_H
 #define DM_SIMULATION_COLLOCATION_H
 
@@ -28,10 +29,11 @@ typedef struct {
     const dm_plant *plant;
     const dm_reference *reference;
     int nodes, effort_count, variable_count, row_count;
-    int *driven;       /* [effort_count - muscle_count]: each motor's or reserve's free coordinate */
+    int *driven; /* [effort_count - muscle_count]: each motor's or reserve's free coordinate */
     double *strengths; /* their moments at an effort of one */
     double *row_units; /* [plant->count]: the moment that one in an equation stands for */
-    double basis[3][DM_SPLINE_REACH]; /* a control point's part in a value, speed and acceleration */
+    double basis[3]
+                [DM_SPLINE_REACH]; /* a control point's part in a value, speed and acceleration */
 
     double *lower, *upper;         /* [variable_count] */
     double *row_lower, *row_upper; /* [row_count] */
@@ -39,8 +41,9 @@ typedef struct {
     dm_entries cost;               /* the lower triangle of its Hessian, which may repeat entries */
 } dm_collocation;
 
-dm_status dm_collocation_create(dm_collocation *problem, const dm_plant *plant, const dm_reference *reference,
-                                const dm_preset *preset, dm_arena *arena, dm_error *error);
+dm_status dm_collocation_create(dm_collocation *problem, const dm_plant *plant,
+                                const dm_reference *reference, const dm_preset *preset,
+                                dm_arena *arena, dm_error *error);
 
 /* Control point `node` is the first that bears on that mesh point. */
 static inline int dm_control_index(const dm_collocation *problem, int point, int coordinate) {
@@ -48,7 +51,8 @@ static inline int dm_control_index(const dm_collocation *problem, int point, int
 }
 
 static inline int dm_effort_index(const dm_collocation *problem, int node, int effort) {
-    return dm_control_index(problem, problem->nodes + DM_SPLINE_REACH - 1, node * problem->effort_count + effort);
+    return dm_control_index(problem, problem->nodes + DM_SPLINE_REACH - 1,
+                            node * problem->effort_count + effort);
 }
 
 static inline int dm_floor_index(const dm_collocation *problem) {
@@ -56,6 +60,7 @@ static inline int dm_floor_index(const dm_collocation *problem) {
 }
 
 /* Sets state[plant->size]. */
-void dm_collocation_state(const dm_collocation *problem, const double *variables, int node, double *state);
+void dm_collocation_state(const dm_collocation *problem, const double *variables, int node,
+                          double *state);
 
 #endif

@@ -17,7 +17,8 @@ typedef struct {
 dm_contacts dm_contacts_create(const dm_skeleton *skeleton, dm_vec3 belt);
 
 /* For a sphere that is `depth` in the floor, where its surface has this velocity. */
-dm_terms dm_contact_force(dm_tape *tape, const dm_contacts *contacts, dm_term depth, dm_terms velocity);
+dm_terms dm_contact_force(dm_tape *tape, const dm_contacts *contacts, dm_term depth,
+                          dm_terms velocity);
 
 /* Its upward part at rest, in newtons. */
 double dm_contact_support(const dm_contacts *contacts, double depth);

@@ -33,43 +33,56 @@ static void emit_constants(sink *s, const dm_entries *entries, double factor) {
         emit(s, entries->rows[i], entries->columns[i], factor * entries->values[i]);
 }
 
-/* From slopes[orders] by a coordinate's value, speed and acceleration, that by its control point. */
-static inline double by_point(const dm_collocation *p, const double *slopes, int orders, int point) {
+/* From slopes[orders] by a coordinate's value, speed and acceleration, that by its control point.
+ */
+static inline double by_point(const dm_collocation *p, const double *slopes, int orders,
+                              int point) {
     double sum = 0;
     for (int order = 0; order < orders; order++)
         sum += slopes[order] * p->basis[order][point];
     return sum;
 }
 
-static void emit_jacobian(sink *s, const dm_collocation *p, const struct dm_evaluator *e, int node) {
+static void emit_jacobian(sink *s, const dm_collocation *p, const struct dm_evaluator *e,
+                          int node) {
     const dm_plant *plant = p->plant;
     int n = plant->count;
     for (int row = 0; row < n; row++) {
         const double *slopes = e->by_state + (ptrdiff_t)row * plant->size;
         for (int i = 0; i < n; i++)
             for (int j = 0; j < DM_SPLINE_REACH && plant->meets[row * n + i]; j++)
-                emit(s, node * n + row, dm_control_index(p, node + j, i), by_point(p, slopes + (ptrdiff_t)3 * i, 3, j) / p->row_units[row]);
-        emit(s, node * n + row, dm_floor_index(p), DM_STRAY_UNIT * slopes[plant->size - 1] / p->row_units[row]);
+                emit(s, node * n + row, dm_control_index(p, node + j, i),
+                     by_point(p, slopes + (ptrdiff_t)3 * i, 3, j) / p->row_units[row]);
+        emit(s, node * n + row, dm_floor_index(p),
+             DM_STRAY_UNIT * slopes[plant->size - 1] / p->row_units[row]);
     }
     for (int m = 0; m < plant->muscle_count; m++)
         for (int k = 0; k < plant->paths[m].count; k++) {
             int row = plant->paths[m].crossed[k];
-            emit(s, node * n + row, dm_effort_index(p, node, m), e->by_activation[m * DM_MOST_CROSSED + k] / p->row_units[row]);
+            emit(s, node * n + row, dm_effort_index(p, node, m),
+                 e->by_activation[m * DM_MOST_CROSSED + k] / p->row_units[row]);
         }
 }
 
 static ptrdiff_t bends_size(const dm_plant *plant) {
-    return (ptrdiff_t)plant->size * plant->size + (ptrdiff_t)plant->muscle_count * 2 * DM_MOST_CROSSED;
+    return (ptrdiff_t)plant->size * plant->size +
+           (ptrdiff_t)plant->muscle_count * 2 * DM_MOST_CROSSED;
 }
 
-/* Between control point `late` of coordinate i and `early` of j, over the mesh points that both bear on. */
+/* Between control point `late` of coordinate i and `early` of j, over the mesh points that both
+ * bear on. */
 static double bend_between(const dm_evaluation *e, int late, int i, int early, int j) {
     const dm_collocation *p = e->problem;
     ptrdiff_t size = p->plant->size;
     double sum = 0;
-    for (int node = dm_max(late - DM_SPLINE_REACH + 1, 0); node <= dm_min(early, p->nodes - 1); node++)
+    for (int node = dm_max(late - DM_SPLINE_REACH + 1, 0); node <= dm_min(early, p->nodes - 1);
+         node++)
         for (int order = 0; order < 3; order++)
-            sum += p->basis[order][late - node] * by_point(p, e->bends + node * bends_size(p->plant) + (3 * i + order) * size + (ptrdiff_t)3 * j, 3, early - node);
+            sum += p->basis[order][late - node] *
+                   by_point(p,
+                            e->bends + node * bends_size(p->plant) + (3 * i + order) * size +
+                                (ptrdiff_t)3 * j,
+                            3, early - node);
     return sum;
 }
 
@@ -82,9 +95,13 @@ static void emit_point_hessian(sink *s, const dm_evaluation *e, int point) {
         for (int early = dm_max(point - DM_SPLINE_REACH + 1, 0); early <= point; early++) {
             for (int j = 0; j < (early == point ? i + 1 : n); j++)
                 if (p->plant->meets[i * n + j])
-                    emit(s, dm_control_index(p, point, i), dm_control_index(p, early, j), bend_between(e, point, i, early, j));
+                    emit(s, dm_control_index(p, point, i), dm_control_index(p, early, j),
+                         bend_between(e, point, i, early, j));
             if (early < p->nodes)
-                with_floor += by_point(p, e->bends + early * bends_size(p->plant) + (size - 1) * size + (ptrdiff_t)3 * i, 3, point - early);
+                with_floor += by_point(p,
+                                       e->bends + early * bends_size(p->plant) + (size - 1) * size +
+                                           (ptrdiff_t)3 * i,
+                                       3, point - early);
         }
         emit(s, dm_floor_index(p), dm_control_index(p, point, i), DM_STRAY_UNIT * with_floor);
     }
@@ -97,12 +114,15 @@ static void emit_hessian(sink *s, const dm_evaluation *e, double cost_weight) {
     for (int point = 0; point < p->nodes + DM_SPLINE_REACH - 1; point++)
         emit_point_hessian(s, e, point);
     for (int node = 0; node < p->nodes; node++) {
-        const double *by_activation = e->bends + node * bends_size(plant) + (ptrdiff_t)plant->size * plant->size;
+        const double *by_activation =
+            e->bends + node * bends_size(plant) + (ptrdiff_t)plant->size * plant->size;
         of_floor += by_activation[-1];
         for (ptrdiff_t m = 0; m < plant->muscle_count; m++)
             for (ptrdiff_t k = 0; k < plant->paths[m].count; k++)
                 for (int j = 0; j < DM_SPLINE_REACH; j++)
-                    emit(s, dm_effort_index(p, node, (int)m), dm_control_index(p, node + j, plant->paths[m].crossed[k]), by_point(p, by_activation + 2 * (m * DM_MOST_CROSSED + k), 2, j));
+                    emit(s, dm_effort_index(p, node, (int)m),
+                         dm_control_index(p, node + j, plant->paths[m].crossed[k]),
+                         by_point(p, by_activation + 2 * (m * DM_MOST_CROSSED + k), 2, j));
     }
     emit(s, dm_floor_index(p), dm_floor_index(p), DM_STRAY_UNIT * DM_STRAY_UNIT * of_floor);
     emit_constants(s, &p->cost, cost_weight);
@@ -122,13 +142,15 @@ static dm_status create_threads(dm_evaluation *e, dm_arena *arena, dm_error *err
     return DM_OK;
 }
 
-dm_status dm_evaluation_create(dm_evaluation *evaluation, const dm_collocation *problem, dm_arena *arena, dm_error *error) {
+dm_status dm_evaluation_create(dm_evaluation *evaluation, const dm_collocation *problem,
+                               dm_arena *arena, dm_error *error) {
     dm_evaluation *e = evaluation;
     *e = (dm_evaluation){.problem = problem};
     DM_TRY(create_threads(e, arena, error));
     DM_ALLOC(e->bends, problem->nodes * bends_size(problem->plant), arena, error);
     for (int pass = 0; pass < 2; pass++) {
-        sink first = {.rows = e->jacobian.rows, .columns = e->jacobian.columns}, second = {.rows = e->hessian.rows, .columns = e->hessian.columns};
+        sink first = {.rows = e->jacobian.rows, .columns = e->jacobian.columns},
+             second = {.rows = e->hessian.rows, .columns = e->hessian.columns};
         for (int node = 0; node < problem->nodes; node++)
             emit_jacobian(&first, problem, e->threads, node);
         e->jacobian_stride = first.count / problem->nodes;
@@ -145,7 +167,8 @@ dm_status dm_evaluation_create(dm_evaluation *evaluation, const dm_collocation *
     return DM_OK;
 }
 
-double dm_evaluate_cost(const dm_evaluation *evaluation, const double *variables, double *gradient) {
+double dm_evaluate_cost(const dm_evaluation *evaluation, const double *variables,
+                        double *gradient) {
     const dm_entries *cost = &evaluation->problem->cost;
     long double sum = 0; /* the accelerations' terms nearly cancel */
     if (gradient)
@@ -170,7 +193,8 @@ void dm_evaluate_rows(const dm_evaluation *evaluation, const double *variables, 
     for (int node = 0; node < p->nodes; node++) {
         struct dm_evaluator *e = &evaluation->threads[omp_get_thread_num()];
         dm_collocation_state(p, variables, node, e->state);
-        dm_plant_evaluate(p->plant, &e->work, e->state, variables + dm_effort_index(p, node, 0), rows + node * n);
+        dm_plant_evaluate(p->plant, &e->work, e->state, variables + dm_effort_index(p, node, 0),
+                          rows + node * n);
         for (int i = 0; i < n; i++)
             rows[node * n + i] /= p->row_units[i];
     }
@@ -178,20 +202,24 @@ void dm_evaluate_rows(const dm_evaluation *evaluation, const double *variables, 
         rows[p->linear.rows[i]] += p->linear.values[i] * variables[p->linear.columns[i]];
 }
 
-void dm_evaluate_jacobian(const dm_evaluation *evaluation, const double *variables, double *values) {
+void dm_evaluate_jacobian(const dm_evaluation *evaluation, const double *variables,
+                          double *values) {
     const dm_collocation *p = evaluation->problem;
 #pragma omp parallel for num_threads(evaluation->thread_count) schedule(dynamic)
     for (int node = 0; node < p->nodes; node++) {
         struct dm_evaluator *e = &evaluation->threads[omp_get_thread_num()];
         dm_collocation_state(p, variables, node, e->state);
-        dm_plant_jacobian(p->plant, &e->work, e->state, variables + dm_effort_index(p, node, 0), e->by_state, e->by_activation);
-        emit_jacobian(&(sink){.values = values, .count = node * evaluation->jacobian_stride}, p, e, node);
+        dm_plant_jacobian(p->plant, &e->work, e->state, variables + dm_effort_index(p, node, 0),
+                          e->by_state, e->by_activation);
+        emit_jacobian(&(sink){.values = values, .count = node * evaluation->jacobian_stride}, p, e,
+                      node);
     }
-    emit_constants(&(sink){.values = values, .count = p->nodes * evaluation->jacobian_stride}, &p->linear, 1);
+    emit_constants(&(sink){.values = values, .count = p->nodes * evaluation->jacobian_stride},
+                   &p->linear, 1);
 }
 
-void dm_evaluate_hessian(const dm_evaluation *evaluation, const double *variables, double cost_weight,
-                         const double *multipliers, double *values) {
+void dm_evaluate_hessian(const dm_evaluation *evaluation, const double *variables,
+                         double cost_weight, const double *multipliers, double *values) {
     const dm_collocation *p = evaluation->problem;
     const dm_plant *plant = p->plant;
 #pragma omp parallel for num_threads(evaluation->thread_count) schedule(dynamic)
@@ -201,7 +229,8 @@ void dm_evaluate_hessian(const dm_evaluation *evaluation, const double *variable
         for (int i = 0; i < plant->count; i++)
             e->weights[i] = multipliers[node * plant->count + i] / p->row_units[i];
         dm_collocation_state(p, variables, node, e->state);
-        dm_plant_hessian(plant, &e->work, e->state, variables + dm_effort_index(p, node, 0), e->weights, bends, bends + (ptrdiff_t)plant->size * plant->size);
+        dm_plant_hessian(plant, &e->work, e->state, variables + dm_effort_index(p, node, 0),
+                         e->weights, bends, bends + (ptrdiff_t)plant->size * plant->size);
     }
     emit_hessian(&(sink){.values = values}, evaluation, cost_weight);
 }

@@ -1,4 +1,5 @@
-/* A Hill-type muscle with a rigid tendon and the smooth curves of De Groote et al. (2016), on a tape. */
+/* A Hill-type muscle with a rigid tendon and the smooth curves of De Groote et al. (2016), on a
+ * tape. */
 #ifndef DM_SIMULATION_MUSCLE_H
 #define DM_SIMULATION_MUSCLE_H
 

@@ -12,8 +12,8 @@ typedef enum {
     DM_BY_MOTOR
 } dm_drive;
 
-/* A state is [size]: the value, speed and acceleration of each free coordinate in turn, and then the
- * floor's height. An imbalance is [count]: the moments that motors and reserves must give. */
+/* A state is [size]: the value, speed and acceleration of each free coordinate in turn, and then
+ * the floor's height. An imbalance is [count]: the moments that motors and reserves must give. */
 typedef struct {
     const dm_skeleton *skeleton;
     const dm_musculature *musculature;
@@ -28,9 +28,10 @@ typedef struct {
 } dm_plant;
 
 /* The muscles' paths are fitted about `motion`, which also has the locked coordinates. */
-dm_status dm_plant_create(dm_plant *plant, const dm_skeleton *skeleton, const dm_musculature *musculature,
-                          const dm_contacts *contacts, const dm_motion *motion, bool has_passive_forces,
-                          dm_arena *arena, dm_error *error);
+dm_status dm_plant_create(dm_plant *plant, const dm_skeleton *skeleton,
+                          const dm_musculature *musculature, const dm_contacts *contacts,
+                          const dm_motion *motion, bool has_passive_forces, dm_arena *arena,
+                          dm_error *error);
 
 /* True for the joint between a foot and its toes. */
 bool dm_is_toe_coordinate(const dm_skeleton *skeleton, const dm_contacts *contacts, int coordinate);
@@ -42,7 +43,8 @@ typedef struct {
     double *forces;                       /* [muscle_count], as last evaluated */
 } dm_plant_work;
 
-dm_status dm_plant_work_create(dm_plant_work *work, const dm_plant *plant, dm_arena *arena, dm_error *error);
+dm_status dm_plant_work_create(dm_plant_work *work, const dm_plant *plant, dm_arena *arena,
+                               dm_error *error);
 
 /* Leaves each foot's force and moment in `outputs`, from index `count` on. */
 void dm_plant_evaluate(const dm_plant *plant, dm_plant_work *work, const double *state,
@@ -54,7 +56,8 @@ void dm_plant_jacobian(const dm_plant *plant, dm_plant_work *work, const double 
 
 /* Of the imbalance's sum by weights[count]: by_state[size][size], and by_activation[muscle_count]
  * [2 DM_MOST_CROSSED], which is also by each crossed coordinate's value and speed. */
-void dm_plant_hessian(const dm_plant *plant, dm_plant_work *work, const double *state, const double *activations,
-                      const double *weights, double *by_state, double *by_activation);
+void dm_plant_hessian(const dm_plant *plant, dm_plant_work *work, const double *state,
+                      const double *activations, const double *weights, double *by_state,
+                      double *by_activation);
 
 #endif

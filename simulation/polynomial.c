@@ -19,7 +19,8 @@ typedef struct {
 } sampling;
 
 /* A simulation mostly stays within a few degrees of the motion, and so do most samples. */
-static dm_status draw_poses(sampling *s, const dm_motion *motion, dm_arena *arena, dm_error *error) {
+static dm_status draw_poses(sampling *s, const dm_motion *motion, dm_arena *arena,
+                            dm_error *error) {
     const double usual = 0.12; /* radians */
     dm_random random = dm_random_seed(1);
     ptrdiff_t size = motion->coordinate_count;
@@ -27,10 +28,14 @@ static dm_status draw_poses(sampling *s, const dm_motion *motion, dm_arena *aren
     DM_ALLOC(s->kinematics, SAMPLES, arena, error);
     for (int sample = 0; sample < SAMPLES; sample++) {
         double *pose = s->poses + sample * size;
-        memcpy(pose, dm_motion_pose(motion, dm_random_below(&random, motion->frame_count)), (size_t)size * sizeof *pose);
+        memcpy(pose, dm_motion_pose(motion, dm_random_below(&random, motion->frame_count)),
+               (size_t)size * sizeof *pose);
         for (int i = 0; i < s->count; i++) {
             const dm_coordinate *c = &s->skeleton->coordinates[s->free[i]];
-            double *value = &pose[s->free[i]], stray = s->may_cross[i] ? dm_clamp(usual * dm_random_normal(&random), -DM_WIDEST_STRAY, DM_WIDEST_STRAY) : 0;
+            double *value = &pose[s->free[i]],
+                   stray = s->may_cross[i] ? dm_clamp(usual * dm_random_normal(&random),
+                                                      -DM_WIDEST_STRAY, DM_WIDEST_STRAY)
+                                           : 0;
             *value = dm_clamp(*value + stray, fmin(c->minimum, *value), fmax(c->maximum, *value));
         }
         dm_skeleton_apply_couplings(s->skeleton, pose);
@@ -68,7 +73,8 @@ static void fill_row(const dm_length_polynomial *p, const double *angles, int by
 }
 
 /* angles: [SAMPLES][count]; targets: [SAMPLES][1 + count]; rows: room for each target's terms. */
-static bool fit_degree(dm_length_polynomial *p, const double *angles, const double *targets, double *rows, double *gram) {
+static bool fit_degree(dm_length_polynomial *p, const double *angles, const double *targets,
+                       double *rows, double *gram) {
     const double length_weight = 4, ridge = 1e-7;
     int each = 1 + p->count, n = p->term_count;
     double squares[2] = {0, 0};
@@ -88,14 +94,17 @@ static bool fit_degree(dm_length_polynomial *p, const double *angles, const doub
         return false;
     dm_solve_cholesky(gram, n, p->coefficients, 1);
     for (ptrdiff_t i = (ptrdiff_t)FITTED * each; i < (ptrdiff_t)SAMPLES * each; i++)
-        squares[i % each > 0] += pow(cblas_ddot(n, rows + i * n, 1, p->coefficients, 1) - targets[i], 2) / (SAMPLES - FITTED);
+        squares[i % each > 0] +=
+            pow(cblas_ddot(n, rows + i * n, 1, p->coefficients, 1) - targets[i], 2) /
+            (SAMPLES - FITTED);
     p->length_error = sqrt(squares[0]);
     p->arm_error = sqrt(squares[1] / fmax(p->count, 1));
     return isfinite(p->length_error + p->arm_error);
 }
 
 /* The degree rises until the fit is close, or gains no more. */
-static dm_status choose_degree(dm_length_polynomial *p, const double *angles, const double *targets, const char *name, dm_error *error) {
+static dm_status choose_degree(dm_length_polynomial *p, const double *angles, const double *targets,
+                               const char *name, dm_error *error) {
     const double close = 0.0007, gain = 0.9; /* metres; a ratio */
     DM_SCRATCH(scratch);
     double *rows, *gram, least = INFINITY;
@@ -103,16 +112,20 @@ static dm_status choose_degree(dm_length_polynomial *p, const double *angles, co
     DM_ALLOC(rows, (size_t)SAMPLES * (size_t)(1 + p->count) * MOST_TERMS, &scratch, error);
     DM_ALLOC(gram, MOST_TERMS * MOST_TERMS, &scratch, error);
     p->term_count = 1;
-    for (int degree = 1; degree <= HIGHEST_DEGREE && least > close && add_degree(p, &first_of_last); degree++)
+    for (int degree = 1; degree <= HIGHEST_DEGREE && least > close && add_degree(p, &first_of_last);
+         degree++)
         if (fit_degree(p, angles, targets, rows, gram) && p->arm_error < gain * least) {
             least = p->arm_error;
             best = p->term_count;
         }
     p->term_count = best;
-    return fit_degree(p, angles, targets, rows, gram) ? DM_OK : DM_BAD_INPUT(error, "the path of %s has no finite length; correct it", name);
+    return fit_degree(p, angles, targets, rows, gram)
+               ? DM_OK
+               : DM_BAD_INPUT(error, "the path of %s has no finite length; correct it", name);
 }
 
-static dm_status fit_muscle(const sampling *s, const dm_muscle *muscle, dm_length_polynomial *p, dm_error *error) {
+static dm_status fit_muscle(const sampling *s, const dm_muscle *muscle, dm_length_polynomial *p,
+                            dm_error *error) {
     const double least_arm = 2e-4; /* metres, on average */
     DM_SCRATCH(scratch);
     ptrdiff_t size = s->skeleton->coordinate_count;
@@ -124,14 +137,18 @@ static dm_status fit_muscle(const sampling *s, const dm_muscle *muscle, dm_lengt
     DM_ALLOC(targets, SAMPLES * (1 + DM_MOST_CROSSED), &scratch, error);
     for (int i = 0; i < SAMPLES; i++) {
         dm_route_find(&muscle->path, s->poses + i * size, &s->kinematics[i], &route);
-        dm_route_arms(&muscle->path, &route, s->skeleton, s->poses + i * size, &s->kinematics[i], arms + i * size);
+        dm_route_arms(&muscle->path, &route, s->skeleton, s->poses + i * size, &s->kinematics[i],
+                      arms + i * size);
         lengths[i] = route.length;
     }
     for (int i = 0; i < s->count; i++) {
-        if (!s->may_cross[i] || cblas_dasum(SAMPLES, arms + s->free[i], (int)size) < least_arm * SAMPLES)
+        if (!s->may_cross[i] ||
+            cblas_dasum(SAMPLES, arms + s->free[i], (int)size) < least_arm * SAMPLES)
             continue;
         if (p->count == DM_MOST_CROSSED)
-            return DM_BAD_INPUT(error, "the muscle %s crosses over %d coordinates; lock some of them", muscle->name, DM_MOST_CROSSED);
+            return DM_BAD_INPUT(error,
+                                "the muscle %s crosses over %d coordinates; lock some of them",
+                                muscle->name, DM_MOST_CROSSED);
         for (int sample = 0; sample < SAMPLES; sample++)
             p->centres[p->count] += s->poses[sample * size + s->free[i]] / SAMPLES;
         p->crossed[p->count++] = i;
@@ -139,16 +156,19 @@ static dm_status fit_muscle(const sampling *s, const dm_muscle *muscle, dm_lengt
     for (ptrdiff_t sample = 0; sample < SAMPLES; sample++) {
         targets[sample * (1 + p->count)] = lengths[sample];
         for (int k = 0; k < p->count; k++) {
-            angles[sample * p->count + k] = s->poses[sample * size + s->free[p->crossed[k]]] - p->centres[k];
-            targets[sample * (1 + p->count) + 1 + k] = -arms[sample * size + s->free[p->crossed[k]]];
+            angles[sample * p->count + k] =
+                s->poses[sample * size + s->free[p->crossed[k]]] - p->centres[k];
+            targets[sample * (1 + p->count) + 1 + k] =
+                -arms[sample * size + s->free[p->crossed[k]]];
         }
     }
     return choose_degree(p, angles, targets, muscle->name, error);
 }
 
 dm_status dm_fit_length_polynomials(const dm_skeleton *skeleton, const dm_musculature *musculature,
-                                    const dm_motion *motion, const int *free, const bool *may_cross, int count,
-                                    dm_length_polynomial *polynomials, dm_arena *arena, dm_error *error) {
+                                    const dm_motion *motion, const int *free, const bool *may_cross,
+                                    int count, dm_length_polynomial *polynomials, dm_arena *arena,
+                                    dm_error *error) {
     DM_SCRATCH(scratch);
     sampling s = {.skeleton = skeleton, .free = free, .may_cross = may_cross, .count = count};
     dm_loop_error failure = {0};
@@ -178,7 +198,7 @@ static int lowered(const dm_length_polynomial *p, int term, int k) {
 }
 
 void dm_length_polynomial_record(const dm_length_polynomial *polynomial, dm_tape *tape,
-                                      const dm_term *angles, dm_term *results) {
+                                 const dm_term *angles, dm_term *results) {
     const dm_length_polynomial *p = polynomial;
     dm_term terms[MOST_TERMS] = {dm_constant(1)};
     for (int k = 0; k <= p->count; k++)
@@ -190,7 +210,8 @@ void dm_length_polynomial_record(const dm_length_polynomial *polynomial, dm_tape
             dm_term lower = terms[lowered(p, term, k)];
             if (terms[term].scale == 0)
                 terms[term] = dm_tape_times(tape, lower, dm_affine(1, angles[k], -p->centres[k]));
-            results[1 + k] = dm_tape_add(tape, results[1 + k], p->powers[term][k] * p->coefficients[term], lower);
+            results[1 + k] = dm_tape_add(tape, results[1 + k],
+                                         p->powers[term][k] * p->coefficients[term], lower);
         }
         results[0] = dm_tape_add(tape, results[0], p->coefficients[term], terms[term]);
     }

@@ -1,5 +1,5 @@
-/* A muscle's length as a polynomial in the coordinates that it crosses, fitted to its path's lengths
- * and moment arms in poses about a motion. */
+/* A muscle's length as a polynomial in the coordinates that it crosses, fitted to its path's
+ * lengths and moment arms in poses about a motion. */
 #ifndef DM_SIMULATION_POLYNOMIAL_H
 #define DM_SIMULATION_POLYNOMIAL_H
 
@@ -22,13 +22,15 @@ typedef struct {
     double length_error, arm_error; /* RMS, in metres, in other poses than those fitted */
 } dm_length_polynomial;
 
-/* polynomials: [muscle_count]. Only those of free[count] that `may_cross` are varied. The message of a
- * failure names no file. */
+/* polynomials: [muscle_count]. Only those of free[count] that `may_cross` are varied. The message
+ * of a failure names no file. */
 dm_status dm_fit_length_polynomials(const dm_skeleton *skeleton, const dm_musculature *musculature,
-                                    const dm_motion *motion, const int *free, const bool *may_cross, int count,
-                                    dm_length_polynomial *polynomials, dm_arena *arena, dm_error *error);
+                                    const dm_motion *motion, const int *free, const bool *may_cross,
+                                    int count, dm_length_polynomial *polynomials, dm_arena *arena,
+                                    dm_error *error);
 
 /* From angles[count], sets results[1 + count] to the length and its slopes. */
-void dm_length_polynomial_record(const dm_length_polynomial *polynomial, dm_tape *tape, const dm_term *angles, dm_term *results);
+void dm_length_polynomial_record(const dm_length_polynomial *polynomial, dm_tape *tape,
+                                 const dm_term *angles, dm_term *results);
 
 #endif

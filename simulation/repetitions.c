@@ -8,7 +8,8 @@ typedef struct {
     double low, high;
 } profile;
 
-static dm_status add(dm_repetitions *found, const dm_stance *stance, int first, int last, dm_arena *arena, dm_error *error) {
+static dm_status add(dm_repetitions *found, const dm_stance *stance, int first, int last,
+                     dm_arena *arena, dm_error *error) {
     DM_GROW(found->ranges, found->count + 1, arena, error);
     found->ranges[found->count][0] = stance->times[first];
     found->ranges[found->count++][1] = stance->times[last];
@@ -18,9 +19,11 @@ static dm_status add(dm_repetitions *found, const dm_stance *stance, int first, 
 /* From a frame, in a direction, to where the hips stop rising. */
 static int climb(const profile *p, int frame, int direction) {
     const double still = 0.03, upright = 0.85; /* metres a second; a share of the depth */
-    for (; frame + direction >= 0 && frame + direction < p->stance->frame_count; frame += direction) {
+    for (; frame + direction >= 0 && frame + direction < p->stance->frame_count;
+         frame += direction) {
         double speed = direction * p->stance->frames[frame].root_velocity.e[1];
-        if (speed < -still || (speed < still && p->heights[frame] > p->low + upright * (p->high - p->low)))
+        if (speed < -still ||
+            (speed < still && p->heights[frame] > p->low + upright * (p->high - p->low)))
             break;
     }
     return frame;
@@ -31,7 +34,8 @@ static int find_seat_off(const profile *p, const dm_loads *loads, int frame) {
     const double rising = 0.2, seated = 0.02; /* metres a second; body weights */
     int seat = p->stance->feet.count;
     while (frame > 0 && p->stance->frames[frame - 1].root_velocity.e[1] > rising &&
-           (loads->count == seat || dm_loads_at(loads, frame - 1, seat)->wrench.force.e[1] < seated * p->stance->weight))
+           (loads->count == seat ||
+            dm_loads_at(loads, frame - 1, seat)->wrench.force.e[1] < seated * p->stance->weight))
         frame--;
     return frame;
 }
@@ -43,16 +47,21 @@ static dm_status measure(profile *p, bool of_soles, dm_arena *arena, dm_error *e
     DM_ALLOC(sorted, stance->frame_count, arena, error);
     for (int i = 0; i < stance->frame_count; i++) {
         const dm_sole *soles = stance->frames[i].soles;
-        sorted[i] = p->heights[i] = of_soles ? fmin(dm_sole_bottom(soles).e[1], dm_sole_bottom(&soles[stance->feet.count - 1]).e[1]) : stance->frames[i].hips.e[1];
+        sorted[i] = p->heights[i] = of_soles
+                                        ? fmin(dm_sole_bottom(soles).e[1],
+                                               dm_sole_bottom(&soles[stance->feet.count - 1]).e[1])
+                                        : stance->frames[i].hips.e[1];
     }
     p->low = dm_quantile(sorted, stance->frame_count, 0.03);
     p->high = dm_quantile(sorted, stance->frame_count, 0.97);
     return DM_OK;
 }
 
-dm_status dm_repetitions_find(dm_repetition_kind kind, const dm_stance *stance, const dm_loads *loads,
-                              dm_repetitions *found, dm_arena *arena, dm_error *error) {
-    const double shallowest = 0.1, touching = 0.05, briefest = 0.1, longest_contact = 2; /* metres, seconds */
+dm_status dm_repetitions_find(dm_repetition_kind kind, const dm_stance *stance,
+                              const dm_loads *loads, dm_repetitions *found, dm_arena *arena,
+                              dm_error *error) {
+    const double shallowest = 0.1, touching = 0.05, briefest = 0.1,
+                 longest_contact = 2; /* metres, seconds */
     DM_SCRATCH(scratch);
     profile p = {.stance = stance};
     int count = stance->frame_count;
@@ -70,7 +79,8 @@ dm_status dm_repetitions_find(dm_repetition_kind kind, const dm_stance *stance, 
         if (kind == DM_DIPS)
             DM_TRY(add(found, stance, climb(&p, first, -1), climb(&p, end, 1), arena, error));
         else if (kind == DM_RISES)
-            DM_TRY(add(found, stance, find_seat_off(&p, loads, end), climb(&p, end, 1), arena, error));
+            DM_TRY(
+                add(found, stance, find_seat_off(&p, loads, end), climb(&p, end, 1), arena, error));
         else if (seconds < longest_contact)
             DM_TRY(add(found, stance, first, end, arena, error));
     }

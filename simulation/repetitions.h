@@ -12,7 +12,8 @@ typedef struct {
 } dm_repetitions;
 
 /* `loads` are the estimated ones. The whole motion is one repetition. */
-dm_status dm_repetitions_find(dm_repetition_kind kind, const dm_stance *stance, const dm_loads *loads,
-                              dm_repetitions *found, dm_arena *arena, dm_error *error);
+dm_status dm_repetitions_find(dm_repetition_kind kind, const dm_stance *stance,
+                              const dm_loads *loads, dm_repetitions *found, dm_arena *arena,
+                              dm_error *error);
 
 #endif

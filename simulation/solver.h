@@ -21,7 +21,7 @@ typedef struct {
 dm_status dm_solver_check(dm_error *error);
 
 /* `variables` start as the guess, and end as the last iterate. */
-dm_status dm_solver_run(const dm_collocation *problem, const dm_solver_options *options, double *variables,
-                        dm_solver_result *result, dm_error *error);
+dm_status dm_solver_run(const dm_collocation *problem, const dm_solver_options *options,
+                        double *variables, dm_solver_result *result, dm_error *error);
 
 #endif

@@ -39,7 +39,8 @@ static inline dm_terms dm_terms_cross(dm_tape *tape, dm_terms a, dm_terms b) {
     dm_terms result;
     for (int k = 0; k < 3; k++) {
         dm_term first = dm_tape_times(tape, a.e[(k + 1) % 3], b.e[(k + 2) % 3]);
-        result.e[k] = dm_tape_add(tape, first, -1, dm_tape_times(tape, a.e[(k + 2) % 3], b.e[(k + 1) % 3]));
+        result.e[k] =
+            dm_tape_add(tape, first, -1, dm_tape_times(tape, a.e[(k + 2) % 3], b.e[(k + 1) % 3]));
     }
     return result;
 }

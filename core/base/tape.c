@@ -3,7 +3,9 @@
 #include <math.h>
 
 static dm_term record(dm_tape *tape, dm_tape_step step, double scale, double offset) {
-    dm_tape_step *steps = tape->failed ? NULL : dm_arena_grow(tape->arena, tape->steps, (size_t)tape->step_count + 1, sizeof step);
+    dm_tape_step *steps = tape->failed ? NULL
+                                       : dm_arena_grow(tape->arena, tape->steps,
+                                                       (size_t)tape->step_count + 1, sizeof step);
     tape->failed = !steps;
     if (!steps)
         return dm_constant(0);
@@ -21,19 +23,32 @@ dm_term dm_tape_add(dm_tape *tape, dm_term a, double factor, dm_term b) {
     b = dm_affine(factor, b, a.offset);
     if (a.scale == 0 || b.scale == 0 || a.step == b.step)
         return (dm_term){a.scale == 0 ? b.step : a.step, a.scale + b.scale, b.offset};
-    return record(tape, (dm_tape_step){.kind = DM_STEP_SUM, .a = a.step, .b = b.step, .j = a.scale, .k = b.scale}, 1, b.offset);
+    return record(
+        tape,
+        (dm_tape_step){.kind = DM_STEP_SUM, .a = a.step, .b = b.step, .j = a.scale, .k = b.scale},
+        1, b.offset);
 }
 
 dm_term dm_tape_times(dm_tape *tape, dm_term a, dm_term b) {
     if (a.scale == 0 || b.scale == 0)
         return a.scale == 0 ? dm_affine(a.offset, b, 0) : dm_affine(b.offset, a, 0);
-    return record(tape, (dm_tape_step){.kind = DM_STEP_PRODUCT, .a = a.step, .b = b.step, .j = a.offset / a.scale, .k = b.offset / b.scale}, a.scale * b.scale, 0);
+    return record(tape,
+                  (dm_tape_step){.kind = DM_STEP_PRODUCT,
+                                 .a = a.step,
+                                 .b = b.step,
+                                 .j = a.offset / a.scale,
+                                 .k = b.offset / b.scale},
+                  a.scale * b.scale, 0);
 }
 
-dm_term dm_tape_curve(dm_tape *tape, dm_curve_of curve, const void *context, double parameter, dm_term x) {
+dm_term dm_tape_curve(dm_tape *tape, dm_curve_of curve, const void *context, double parameter,
+                      dm_term x) {
     double results[3];
     if (x.scale != 0)
-        return record(tape, (dm_tape_step){DM_STEP_CURVE, x.step, x.step, x.scale, x.offset, curve, context, parameter}, 1, 0);
+        return record(tape,
+                      (dm_tape_step){DM_STEP_CURVE, x.step, x.step, x.scale, x.offset, curve,
+                                     context, parameter},
+                      1, 0);
     curve(context, parameter, x.offset, results);
     return dm_constant(results[0]);
 }

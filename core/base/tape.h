@@ -23,7 +23,8 @@ typedef struct {
     double parameter;
 } dm_tape_step;
 
-/* Start it at {.arena = ...}, and add all inputs first. If memory runs out, dm_tape_finish says so. */
+/* Start it at {.arena = ...}, and add all inputs first. If memory runs out, dm_tape_finish says so.
+ */
 typedef struct {
     dm_arena *arena;
     dm_tape_step *steps;
@@ -44,7 +45,8 @@ static inline dm_term dm_affine(double factor, dm_term x, double offset) {
 dm_term dm_tape_input(dm_tape *tape);
 dm_term dm_tape_add(dm_tape *tape, dm_term a, double factor, dm_term b); /* a + factor * b */
 dm_term dm_tape_times(dm_tape *tape, dm_term a, dm_term b);
-dm_term dm_tape_curve(dm_tape *tape, dm_curve_of curve, const void *context, double parameter, dm_term x);
+dm_term dm_tape_curve(dm_tape *tape, dm_curve_of curve, const void *context, double parameter,
+                      dm_term x);
 dm_term dm_tape_sin(dm_tape *tape, dm_term x);
 dm_term dm_tape_exp(dm_tape *tape, dm_term x);
 dm_term dm_tape_asinh(dm_tape *tape, dm_term x);
@@ -65,11 +67,13 @@ typedef struct {
 
 dm_status dm_tape_work_create(dm_tape_work *work, int step_count, dm_arena *arena, dm_error *error);
 
-void dm_tape_evaluate(const dm_tape *tape, dm_tape_work *work, const double *inputs, double *outputs);
+void dm_tape_evaluate(const dm_tape *tape, dm_tape_work *work, const double *inputs,
+                      double *outputs);
 
 /* At the point last evaluated: jacobian[output_count][input_count]; and hessian[input_count]
  * [input_count] of the outputs' sum, by weights[output_count]. */
 void dm_tape_jacobian(const dm_tape *tape, dm_tape_work *work, double *jacobian);
-void dm_tape_hessian(const dm_tape *tape, dm_tape_work *work, const double *weights, double *hessian);
+void dm_tape_hessian(const dm_tape *tape, dm_tape_work *work, const double *weights,
+                     double *hessian);
 
 #endif

@@ -15,7 +15,8 @@ struct dm_step_value {
     double value, by_a, by_b, curvature, adjoint;
 };
 
-dm_status dm_tape_work_create(dm_tape_work *work, int step_count, dm_arena *arena, dm_error *error) {
+dm_status dm_tape_work_create(dm_tape_work *work, int step_count, dm_arena *arena,
+                              dm_error *error) {
     DM_ALLOC(work->values, step_count + 1, arena, error);
     DM_ALLOC(work->tangents, step_count + 1, arena, error);
     DM_ALLOC(work->reverse_tangents, step_count + 1, arena, error);
@@ -24,7 +25,8 @@ dm_status dm_tape_work_create(dm_tape_work *work, int step_count, dm_arena *aren
     return DM_OK;
 }
 
-void dm_tape_evaluate(const dm_tape *tape, dm_tape_work *work, const double *inputs, double *outputs) {
+void dm_tape_evaluate(const dm_tape *tape, dm_tape_work *work, const double *inputs,
+                      double *outputs) {
     struct dm_step_value *values = work->values;
     for (int i = 0; i < tape->input_count; i++)
         values[i] = (struct dm_step_value){.value = inputs[i]};
@@ -34,17 +36,22 @@ void dm_tape_evaluate(const dm_tape *tape, dm_tape_work *work, const double *inp
         if (step->kind == DM_STEP_SUM) {
             values[i] = (struct dm_step_value){step->j * a + step->k * b, step->j, step->k, 0, 0};
         } else if (step->kind == DM_STEP_PRODUCT) {
-            values[i] = (struct dm_step_value){(a + step->j) * (b + step->k), b + step->k, a + step->j, 1, 0};
+            values[i] = (struct dm_step_value){(a + step->j) * (b + step->k), b + step->k,
+                                               a + step->j, 1, 0};
         } else { /* as if half of it came through each operand, which are the same */
             step->curve(step->context, step->parameter, step->j * a + step->k, results);
-            values[i] = (struct dm_step_value){results[0], step->j * results[1] / 2, step->j * results[1] / 2, step->j * step->j * results[2] / 2, 0};
+            values[i] = (struct dm_step_value){results[0], step->j * results[1] / 2,
+                                               step->j * results[1] / 2,
+                                               step->j * step->j * results[2] / 2, 0};
         }
     }
     for (int i = 0; i < tape->output_count; i++)
-        outputs[i] = tape->outputs[i].scale * values[tape->outputs[i].step].value + tape->outputs[i].offset;
+        outputs[i] =
+            tape->outputs[i].scale * values[tape->outputs[i].step].value + tape->outputs[i].offset;
 }
 
-static inline void add_lanes(struct dm_lanes *restrict sum, bool *moves, double factor, const struct dm_lanes *restrict more) {
+static inline void add_lanes(struct dm_lanes *restrict sum, bool *moves, double factor,
+                             const struct dm_lanes *restrict more) {
     if (*moves)
         for (int l = 0; l < LANES; l++)
             sum->e[l] += factor * more->e[l];
@@ -97,12 +104,14 @@ void dm_tape_jacobian(const dm_tape *tape, dm_tape_work *work, double *jacobian)
         for (ptrdiff_t row = 0; row < tape->output_count; row++) {
             dm_term output = tape->outputs[row];
             for (int l = 0; l < dm_min(LANES, tape->input_count - first); l++)
-                jacobian[row * tape->input_count + first + l] = work->moves[output.step] ? output.scale * work->tangents[output.step].e[l] : 0;
+                jacobian[row * tape->input_count + first + l] =
+                    work->moves[output.step] ? output.scale * work->tangents[output.step].e[l] : 0;
         }
     }
 }
 
-void dm_tape_hessian(const dm_tape *tape, dm_tape_work *work, const double *weights, double *hessian) {
+void dm_tape_hessian(const dm_tape *tape, dm_tape_work *work, const double *weights,
+                     double *hessian) {
     struct dm_step_value *values = work->values;
     for (int i = 0; i < tape->step_count; i++)
         values[i].adjoint = 0;
@@ -117,6 +126,7 @@ void dm_tape_hessian(const dm_tape *tape, dm_tape_work *work, const double *weig
         go_back(tape, work);
         for (ptrdiff_t row = 0; row < tape->input_count; row++)
             for (int l = 0; l < dm_min(LANES, tape->input_count - first); l++)
-                hessian[row * tape->input_count + first + l] = work->reverse_moves[row] ? work->reverse_tangents[row].e[l] : 0;
+                hessian[row * tape->input_count + first + l] =
+                    work->reverse_moves[row] ? work->reverse_tangents[row].e[l] : 0;
     }
 }

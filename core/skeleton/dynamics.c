@@ -60,8 +60,8 @@ static dm_twist opensim_excess(const dm_joint *joint, const dm_transform *base, 
     int c = axes->coordinate;
     double angles[3], speeds[3];
     if (!dm_joint_has_opensim_excess(joint))
- return (dm_twist){0};
-for (int a = 0; a < 3; a++) {
+        return (dm_twist){0};
+    for (int a = 0; a < 3; a++) {
         dm_function_value angle = dm_function_evaluate(&axes[a].function, state.pose[c]);
         angles[a] = axes[a].gain * angle.value;
         speeds[a] = axes[a].gain * angle.slope * state.speeds[c];

@@ -5,7 +5,8 @@
 #include "core/base/linalg.h"
 #include "core/base/number.h"
 
-void dm_function_derivatives(const dm_function *function, double x, int first, int count, double *results) {
+void dm_function_derivatives(const dm_function *function, double x, int first, int count,
+                             double *results) {
     int piece = dm_function_piece(function, &x);
     for (int order = first; order < first + count; order++) {
         double sum = 0;

@@ -30,11 +30,11 @@ static inline int dm_function_piece(const dm_function *function, double *x) {
     }
     if (function->knot_count > 0)
         *x -= function->knots[piece > 0 ? piece - 1 : 0];
- return piece;
+    return piece;
 }
 
 static inline dm_function_value dm_function_evaluate(const dm_function *function, double x) {
- int piece = dm_function_piece(function, &x);
+    int piece = dm_function_piece(function, &x);
     dm_function_value result = {0, 0};
     for (int power = function->order - 1; power >= 0; power--) {
         result.slope = result.slope * x + result.value;
@@ -44,7 +44,8 @@ static inline dm_function_value dm_function_evaluate(const dm_function *function
 }
 
 /* Sets results[count] to the derivatives from order `first` on. */
-void dm_function_derivatives(const dm_function *function, double x, int first, int count, double *results);
+void dm_function_derivatives(const dm_function *function, double x, int first, int count,
+                             double *results);
 
 /* The slope of a function that is a straight line; zero for any other. */
 double dm_function_line_slope(const dm_function *function);

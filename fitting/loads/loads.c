@@ -38,7 +38,8 @@ const char *dm_load_fault_words(dm_load_fault fault) {
                                         "both feet are on one plate",
                                         "too few markers are seen",
                                         "neither the feet nor a seat can bear the body",
-"a buffer at the simulation's end", "the simulation has not converged"};
+                                        "a buffer at the simulation's end",
+                                        "the simulation has not converged"};
     return WORDS[fault];
 }
 

@@ -7,13 +7,13 @@
 /* Why a frame's loads cannot be trusted. */
 typedef enum {
     DM_LOAD_VALID,
-    DM_LOAD_UNRECORDED, /* the forces do not cover it */
-    DM_LOAD_MISSED,     /* something else than the plates bears the body */
-    DM_LOAD_SHARED,     /* both feet are on one plate, so only their sum is known */
-    DM_LOAD_UNSEEN,     /* the pose is interpolated */
+    DM_LOAD_UNRECORDED,  /* the forces do not cover it */
+    DM_LOAD_MISSED,      /* something else than the plates bears the body */
+    DM_LOAD_SHARED,      /* both feet are on one plate, so only their sum is known */
+    DM_LOAD_UNSEEN,      /* the pose is interpolated */
     DM_LOAD_UNSUPPORTED, /* an estimate: neither the feet nor a seat explain the movement */
-DM_LOAD_BUFFER, /* a simulation: the frame only gives the others their context */
-DM_LOAD_UNCONVERGED
+    DM_LOAD_BUFFER,      /* a simulation: the frame only gives the others their context */
+    DM_LOAD_UNCONVERGED
 } dm_load_fault;
 
 typedef struct {

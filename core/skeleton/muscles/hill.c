@@ -43,18 +43,20 @@ void dm_hill_thelen(dm_hill *hill, dm_thelen_shape shape) {
     }
 }
 
-const double DM_DE_GROOTE_BELLS[3][4] = {{0.815067, 1.055033, 0.162385, 0.063303}, {0.433005, 0.716775, -0.029947, 0.200357}, {0.1, 1, 0.353553, 0}};
+const double DM_DE_GROOTE_BELLS[3][4] = {{0.815067, 1.055033, 0.162385, 0.063303},
+                                         {0.433005, 0.716775, -0.029947, 0.200357},
+                                         {0.1, 1, 0.353553, 0}};
 const double DM_DE_GROOTE_SPEED[4] = {-0.321135, -8.149, -0.374, 0.882533};
 
 void dm_hill_de_groote(dm_hill *hill, double width) {
     const double *d = DM_DE_GROOTE_SPEED;
-set_ranges(hill, 1 - width, 1 + 1.5 * width);
+    set_ranges(hill, 1 - width, 1 + 1.5 * width);
     for (int i = 0; i < DM_CURVE_SAMPLES; i++) {
         double length = 1 + (place_of(&hill->by_length, i) - 1) / width;
         hill->by_length.values[i] = 0;
         for (int k = 0; k < 3; k++) {
             const double *bell = DM_DE_GROOTE_BELLS[k];
- double distance = (length - bell[1]) / (bell[2] + bell[3] * length);
+            double distance = (length - bell[1]) / (bell[2] + bell[3] * length);
             hill->by_length.values[i] += bell[0] * exp(-distance * distance / 2);
         }
         hill->by_speed.values[i] =
