@@ -102,8 +102,8 @@ TEST(lines_are_read_however_they_are_written_and_cut) {
         assert_true(lines.count == 3 && lines.names.count == 2 && lines.rate == 100 &&
                     lines.time == 0.01);
         assert_int_equal(dm_names_find(&lines.names, "RASI"), 1);
-        assert_true(lines.plates->force.e[1] == 700 && !dm_is_seen(lines.points[1]) &&
-                    lines.points[2].e[2] == 2);
+        assert_true(lines.plates && lines.plates->force.e[1] == 700 &&
+                    !dm_is_seen(lines.points[1]) && lines.points[2].e[2] == 2);
     }
     assert_string_equal(
         read_lines(&lines, "0\n1 2\n2 1 2 3x\n3,1,,3,4\nnan 1 2 3\nrate 5\n4 1 2 3\n", 99),
