@@ -79,6 +79,7 @@ def test_each_line_is_answered_and_shown_and_an_interrupt_keeps_the_files(jump, 
     model, trial, plates = jump
     points, pipes = dm.Points.read(trial), dict.fromkeys(("stdin", "stdout", "stderr"), -1)
     call = ["densemark", "track", model, "-", "-o", tmp_path / "out", "--view"]
+    call = ["env", "--default-signal=INT", *call]  # a shell's background jobs ignore Ctrl-C
     with subprocess.Popen(call, text=True, bufsize=1, **pipes) as program:
         print("plates 3\nnames", *points.names, file=program.stdin)
         titles = []
@@ -102,7 +103,7 @@ def test_each_line_is_answered_and_shown_and_an_interrupt_keeps_the_files(jump, 
         assert set(browser.complaints()) == {f"{address}frame"}
         browser.close()
         program.send_signal(signal.SIGINT)
-        assert program.wait() == 0
+        assert program.wait(timeout=60) == 0
     assert len(dm.Series.read(tmp_path / "out/id/live.sto").times) == 150
 
 
